@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, places, partial fractions, linear algebra."""

@@ -1,0 +1,170 @@
+"""Conversions between fields, and between them and Sage's rings."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.numbers import (
+    AlgebraicInteger,
+    algebraic_generator,
+    exact_value,
+    express_number,
+    number_field,
+    primitive_element,
+    to_fraction,
+)
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients, to_dense
+from sage_redct.arithmetic.vectors import Vector
+
+_POLYNOMIAL_RINGS = (PolynomialRing_commutative, MPolynomialRing_base)
+
+
+def join(first: Field, second: Field) -> Field:
+    """A field that holds both. The names of ``first`` come first, as far as they can."""
+    numbers = list(dict.fromkeys(filter(None, map(algebraic_generator, (first, second)))))
+    if len(numbers) == 2:
+        larger = primitive_element([exact_value(number) for number in numbers])
+        return join(_with_number(first, larger), _with_number(second, larger))
+    for name in set(first.names) & set(second.names):
+        if name in first.meanings and first.meanings[name] != second.meanings.get(
+            name, first.meanings[name]
+        ):
+            raise ValueError(f"the name {name} stands for two different constants")
+    moduli = first.moduli | second.moduli
+    names = list(dict.fromkeys(first.names + second.names))
+    # Radicals must precede what their minimal polynomials mention.
+    late = [name for name in names[1:] if name not in moduli] + [n.name for n in numbers]
+    names = [name for name in names if name not in late] + late
+    return Field(tuple(dict.fromkeys(names)), moduli, first.meanings | second.meanings)
+
+
+def _with_number(field: Field, number: AlgebraicInteger) -> Field:
+    old = algebraic_generator(field)
+    kept = [name for name in field.names if old is None or name != old.name]
+    if old and old.name in field.names_in(m for n, m in field.moduli.items() if n != old.name):
+        raise NotImplementedError("radicals of algebraic numbers cannot be combined with others")
+    return join(field.with_names(kept), number.field())
+
+
+def convert(vector: Vector, field: Field) -> Vector:
+    """The same vector over a field that holds all that occurs in it."""
+    source = vector.field
+    number = algebraic_generator(source)
+    if number is None or number == algebraic_generator(field):
+        moved = vector.over(field)
+        if field.moduli.keys() - source.moduli.keys():
+            return moved.substitute(field, [field.generator(name) for name in field.names])
+        return moved
+    images = {name: field.generator(name) for name in source.names if name in field.index}
+    images[number.name] = express_number(exact_value(number), field) or field.zero
+    return vector.substitute(field, [images.get(name, field.zero) for name in source.names])
+
+
+def sage_ring(field: Field) -> Any:
+    """Sage's polynomial ring whose fractions are the elements of ``field``."""
+    number = algebraic_generator(field)
+    names = [name for name in field.names if number is None or name != number.name]
+    if number is not None:
+        return PolynomialRing(number_field(number), names) if names else number_field(number)
+    if not names:
+        return QQ
+    return PolynomialRing(QQ, names[0]) if len(names) == 1 else PolynomialRing(ZZ, names)
+
+
+def polynomial_to_sage(polynomial: Polynomial, field: Field, ring: Any) -> Any:
+    """A polynomial in ``ring``, which has the variables of :func:`sage_ring` in its order."""
+    number = algebraic_generator(field)
+    if number is None:
+        return _to_ring(polynomial, ring)
+    index = field.index[number.name]
+    rational = field.with_names(name for name in field.names if name != number.name)
+    parts = [_to_ring(rational.embed(part), ring) for part in coefficients(polynomial, index)]
+    generator = number_field(number).gen()
+    return sum((part * generator**power for power, part in enumerate(parts)), ring.zero())
+
+
+def _to_ring(polynomial: Polynomial, ring: Any) -> Any:
+    if polynomial.is_constant():
+        return ring(int(polynomial.leading_coefficient()) if polynomial else 0)
+    if isinstance(ring, PolynomialRing_commutative):
+        return ring([Integer(int(value)) for value in to_dense(polynomial, 0).coeffs()])
+    return ring({tuple(map(int, powers)): Integer(int(c)) for powers, c in polynomial.terms()})
+
+
+def vector_to_sage(vector: Vector) -> dict[Any, Any]:
+    """The entries as elements of the fraction field of :func:`sage_ring`."""
+    field, ring = vector.field, sage_ring(vector.field)
+    fractions = ring.fraction_field()
+    if vector.denominator.is_one():
+        entries = vector.entries.items()
+        return {key: fractions(polynomial_to_sage(entry, field, ring)) for key, entry in entries}
+    return {
+        key: fractions(polynomial_to_sage(value.numerator, field, ring))
+        / polynomial_to_sage(value.denominator, field, ring)
+        for key, value in vector.items()
+    }
+
+
+def field_of(ring: Any) -> Field:
+    """The field for a tower of Sage polynomial rings and fraction fields over a number field."""
+    if ring is ZZ or ring is QQ:
+        return Field(())
+    if isinstance(ring, FractionField_generic):
+        return field_of(ring.ring())
+    if isinstance(ring, _POLYNOMIAL_RINGS):
+        return join(Field(ring.variable_names()), field_of(ring.base_ring()))
+    if isinstance(ring, NumberField):
+        return primitive_element([_embedded(ring.gen())]).field()
+    raise TypeError(f"coefficients must be exact and of characteristic 0, not in {ring}")
+
+
+def _embedded(number: Any) -> Any:
+    """A number field element in ``QQbar``, by the field's embedding or else its last one."""
+    parent = number.parent()
+    if parent.coerce_embedding() is not None:
+        return QQbar(number)
+    return parent.embeddings(QQbar)[-1](number)
+
+
+def from_sage(value: Any, field: Field) -> RationalFunction:
+    """An element of a ring that :func:`field_of` accepts, in a field that holds it."""
+    ring = value.parent()
+    if ring is ZZ or ring is QQ:
+        return field(to_fraction(value))
+    if isinstance(ring, FractionField_generic):
+        numerator = from_sage(value.numerator(), field)
+        if value.denominator().is_one():
+            return numerator
+        return numerator / from_sage(value.denominator(), field)
+    if isinstance(ring, _POLYNOMIAL_RINGS):
+        return _polynomial_from_sage(value, ring.variable_names(), field)
+    result = express_number(_embedded(value), field)
+    if result is None:
+        raise ValueError(f"{value} is not in the coefficient field")
+    return result
+
+
+def _polynomial_from_sage(value: Any, names: Sequence[str], field: Field) -> RationalFunction:
+    own, ground = Field(names), value.base_ring()
+    terms = value.dict().items()
+    if isinstance(value.parent(), PolynomialRing_commutative):
+        terms = [((power,), coefficient) for power, coefficient in terms]
+    if ground is ZZ or ground is QQ:
+        scale = 1 if ground is ZZ else ZZ(value.denominator())
+        numerator = own.context.from_dict({tuple(e): int(c * scale) for e, c in terms})
+        return field.fraction(field.embed(numerator), field.context.constant(int(scale)))
+    total = field.zero
+    for powers, coefficient in terms:
+        monomial = field.embed(own.context.from_dict({tuple(powers): 1}))
+        total += field.fraction(monomial) * from_sage(coefficient, field)
+    return total

@@ -1,0 +1,118 @@
+"""
+Helpers on FLINT's integer polynomials. No function changes its arguments.
+
+Contexts are lexicographic. The *main variable* is the first one, so FLINT's own division is
+division with respect to it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+from flint import fmpz_poly
+from flint.utils.flint_exceptions import DomainError
+
+# An ``fmpz_mpoly``. Its stubs cannot express the mixed arithmetic with ``int`` used throughout.
+Polynomial: TypeAlias = Any
+
+
+def degree(polynomial: Polynomial, index: int = 0) -> int:
+    """The degree in one variable; negative for zero."""
+    return int(polynomial.degrees()[index])
+
+
+def coefficients(polynomial: Polynomial, index: int = 0) -> list[Polynomial]:
+    """The coefficients in one variable, from the constant one up."""
+    variable = polynomial.context().gen(index)
+    result = []
+    while polynomial:
+        polynomial, coefficient = divmod(polynomial, variable)
+        result.append(coefficient)
+    return result
+
+
+def leading_coefficient(polynomial: Polynomial) -> Polynomial:
+    """The leading coefficient in the main variable."""
+    return polynomial // polynomial.context().gen(0) ** degree(polynomial)
+
+
+def shift(polynomial: Polynomial, index: int, amount: int) -> Polynomial:
+    """Add ``amount`` to one variable."""
+    if not amount or polynomial.degrees()[index] <= 0:
+        return polynomial
+    images = list(polynomial.context().gens())
+    images[index] += amount
+    return polynomial.compose(*images)
+
+
+def exact_quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:
+    """The quotient, or ``None`` if the division leaves a remainder."""
+    try:
+        return dividend / divisor
+    except DomainError:
+        return None
+
+
+def remove_factor(polynomial: Polynomial, factor: Polynomial) -> tuple[Polynomial, int]:
+    """What is left of a nonzero polynomial without ``factor``, and the multiplicity."""
+    multiplicity = 0
+    while (quotient := exact_quotient(polynomial, factor)) is not None:
+        polynomial, multiplicity = quotient, multiplicity + 1
+    return polynomial, multiplicity
+
+
+def content(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """The gcd of one or more nonzero polynomials, with a positive leading coefficient."""
+    result, *others = sorted(polynomials, key=len)
+    for polynomial in others:
+        if result.is_one():
+            break
+        result = result.gcd(polynomial)
+    return -result if result.leading_coefficient() < 0 else result
+
+
+def lcm(first: Polynomial, second: Polynomial) -> Polynomial:
+    if first.is_one():
+        return second
+    if second.is_one() or first == second:
+        return first
+    return first * (second / first.gcd(second))
+
+
+def used_indices(polynomials: Iterable[Polynomial]) -> set[int]:
+    """The indices of the variables that occur."""
+    patterns = {tuple(power > 0 for power in each.degrees()) for each in polynomials}
+    return {index for pattern in patterns for index, used in enumerate(pattern) if used}
+
+
+def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """The nonconstant irreducible factors, with multiplicities."""
+    return [(factor, int(power)) for factor, power in polynomial.factor()[1]]
+
+
+def integer_roots(polynomial: Polynomial, index: int = 0) -> list[int]:
+    """The integer values of one variable at which a nonzero polynomial vanishes identically."""
+    size = degree(polynomial, index) + 1
+    slices: dict[tuple[int, ...], list[Any]] = {}
+    for exponents, coefficient in polynomial.terms():
+        rest = exponents[:index] + exponents[index + 1 :]
+        slices.setdefault(rest, [0] * size)[exponents[index]] = coefficient
+    common = fmpz_poly()
+    for values in slices.values():
+        common = common.gcd(fmpz_poly(values))
+    return sorted(int(root) for root, _ in common.roots())
+
+
+def to_dense(polynomial: Polynomial, index: int) -> fmpz_poly:
+    """A polynomial in one variable alone as a dense one, which is faster at high degree."""
+    values = [0] * (degree(polynomial, index) + 1)
+    for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+        values[exponents[index]] = coefficient
+    return fmpz_poly(values)
+
+
+def from_dense(values: Sequence[Any], context: Any, index: int) -> Polynomial:
+    """The polynomial in one variable of ``context`` with these coefficients."""
+    before, after = (0,) * index, (0,) * (context.nvars() - index - 1)
+    return context.from_dict(
+        {(*before, power, *after): value for power, value in enumerate(values) if value}
+    )

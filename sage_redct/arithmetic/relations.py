@@ -1,0 +1,128 @@
+"""Exact linear relations among vectors. A modular image chooses the equations to solve."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
+from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.vectors import Vector, combine
+
+
+def _eliminate(row: Vector, pivot_row: Vector, key: Any) -> Vector:
+    """A primitive combination of two polynomial rows that is zero at ``key``."""
+    first, second = pivot_row.entries[key], row.entries[key]
+    common, unit = first.gcd(second), row.field.unit
+    terms = [(first / common, unit, row), (-second / common, unit, pivot_row)]
+    return combine(row.field, terms).primitive()
+
+
+def _solve(equations: list[Vector]) -> dict[int, Vector]:
+    """
+    Fraction-free Gauss-Jordan elimination of the unknowns ``0, 1, ...``, one per equation.
+
+    Returns each unknown's equation, monic in it and free of the others.
+    """
+    size = len(equations)
+    pending = [equation.primitive() for equation in equations]
+    done: dict[int, Vector] = {}
+    while pending:
+        # Small pivots keep the minors small.
+        _, position, unknown = min(
+            (len(entry) * len(row.entries), position, key)
+            for position, row in enumerate(pending)
+            for key, entry in row.entries.items()
+            if key < size
+        )
+        pivot_row = pending.pop(position)
+        if pivot_row.field.moduli:
+            pivot_row = pivot_row.monic(unknown).primitive()
+        pending = [_eliminate(r, pivot_row, unknown) if unknown in r.entries else r for r in pending]
+        done[unknown] = pivot_row
+    for unknown in reversed(done):
+        for later in [key for key in done[unknown].entries if key < size and key != unknown]:
+            done[unknown] = _eliminate(done[unknown], done[later], later)
+    return {unknown: row.monic(unknown) for unknown, row in done.items()}
+
+
+def _numerator_relations(
+    field: Field, vectors: list[dict[Any, Polynomial]], pivots: list[Any]
+) -> list[Vector]:
+    """For each vector after the first ``len(pivots)``, its coordinates on those, at the pivots."""
+    size = len(pivots)
+    equations = [
+        Vector(field, {i: vector[pivot] for i, vector in enumerate(vectors) if pivot in vector})
+        for pivot in pivots
+    ]
+    solved = _solve(equations)
+    return [
+        Vector.of(field, {unknown: row[target] for unknown, row in solved.items()})
+        for target in range(size, len(vectors))
+    ]
+
+
+def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
+    """The exact coordinates of ``targets``, which ``span`` found dependent on its vectors."""
+    if not targets:
+        return []
+    field, basis, pivots = targets[0].field, span.vectors, set(span.pivots)
+    solutions = _numerator_relations(field, [v.entries for v in (*basis, *targets)], span.pivots)
+
+    def unused(vector: Vector) -> Vector:
+        return Vector(field, {key: e for key, e in vector.entries.items() if key not in pivots})
+
+    remaining = [unused(vector) for vector in basis]
+    results = []
+    for target, solution in zip(targets, solutions, strict=True):
+        if solution.times(remaining) != unused(target):
+            raise UnluckyPointError
+        entries = {i: entry * basis[i].denominator for i, entry in solution.entries.items()}
+        results.append(Vector.reduced(field, entries, solution.denominator * target.denominator))
+    return results
+
+
+def dependencies(vectors: Sequence[Vector]) -> dict[int, Vector]:
+    """Each vector that is not needed to span them all, as a combination of those that are."""
+
+    def attempt(random: Random) -> dict[int, Vector]:
+        span = Span(vectors[0].field, random)
+        independent = [index for index, vector in enumerate(vectors) if span.add(vector)]
+        others = sorted(set(range(len(vectors))) - set(independent))
+        solutions = coordinates_in(span, [vectors[index] for index in others])
+        result = {
+            index: solution.rekeyed(independent.__getitem__)
+            for index, solution in zip(others, solutions, strict=True)
+        }
+        if any(key > index for index, solution in result.items() for key in solution.entries):
+            raise UnluckyPointError
+        return result
+
+    return with_lucky_point(attempt) if vectors else {}
+
+
+def express(basis: Sequence[Vector], targets: Sequence[Vector]) -> list[Vector]:
+    """Write each target as a combination of ``basis``; an ``ArithmeticError`` if it is none."""
+    found = dependencies([*basis, *targets])
+    indices = range(len(basis), len(basis) + len(targets))
+    if any(index not in found for index in indices):
+        raise ArithmeticError("a vector is not in the span")
+    return [found[index] for index in indices]
+
+
+def determinant(field: Field, rows: Sequence[Vector]) -> RationalFunction:
+    """The determinant, up to sign, of a square matrix."""
+    result, pending = field.one, list(rows)
+    while pending:
+        pending.sort(key=lambda row: -len(row.entries))
+        pivot_row = pending.pop()
+        if not pivot_row:
+            return field.zero
+        key = min(pivot_row.entries, key=lambda key: len(pivot_row.entries[key]))
+        result *= pivot_row[key]
+        monic = pivot_row.monic(key)
+        pending = [
+            combine(field, [row.term(), monic.term(-row[key])]) if key in row.entries else row
+            for row in pending
+        ]
+    return result

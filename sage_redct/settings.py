@@ -1,0 +1,39 @@
+"""Limits that turn a hopeless computation into a quick error."""
+
+from dataclasses import dataclass
+
+from sage_redct.errors import LimitExceededError
+
+
+@dataclass(slots=True)
+class Limits:
+    """
+    The type of :data:`limits`. Assign to an attribute to change it.
+
+    - ``rank`` -- the dimension of the module that holds a function
+    - ``pole_distance`` -- the distance between singularities that differ by an integer
+    - ``degree`` -- an integer exponent, or the degree or pole order of a certificate
+
+    EXAMPLES::
+
+        sage: limits
+        Limits(rank=256, pole_distance=10000, degree=10000)
+        sage: limits.rank = 512
+        sage: limits.rank = 256
+    """
+
+    rank: int = 256
+    pole_distance: int = 10_000
+    degree: int = 10_000
+
+
+limits = Limits()
+
+
+def check_limit(name: str, value: int, subject: object) -> None:
+    """Raise if ``value``, which measures ``subject``, is above the limit called ``name``."""
+    limit = getattr(limits, name)
+    if value > limit:
+        raise LimitExceededError(
+            f"{subject} is {value}, above limits.{name} = {limit}; raise that limit to go on"
+        )
