@@ -1,0 +1,141 @@
+"""Operators as users see them, to and from plain data."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from sage.structure.element import Element, parent
+from sage.symbolic.ring import SR
+
+from sage_redct.arithmetic.conversion import field_of, from_sage, join, sage_ring, vector_to_sage
+from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.operators import ore
+from sage_redct.operators.algebra import Algebra
+from sage_redct.operators.builtin import Operator, OperatorAlgebra
+from sage_redct.operators.generators import (
+    Generator,
+    checked,
+    generator_named,
+    split_names,
+    variable_name,
+)
+from sage_redct.operators.parsing import names_in, parse
+
+
+def operator_algebra(operators: Any, parameters: Any = None) -> Any:
+    """
+    The algebra of some shifts and derivations, over rational functions.
+
+    It is ore_algebra's where that package is installed, and a minimal built-in one otherwise.
+
+    INPUT:
+
+    - ``operators`` -- names such as ``"Sn Dx"``: ``Sv`` shifts and ``Dv`` derives ``v``
+    - ``parameters`` -- further variables that coefficients may contain
+
+    EXAMPLES::
+
+        sage: A = operator_algebra("Sn Dx", parameters="a")
+        sage: Sn, Dx = A.gens()
+        sage: Dx * A("x*Sn + a")
+        x*Sn*Dx + Sn + a*Dx
+        sage: (Sn * A("n")).dict()
+        {(1, 0): n + 1}
+    """
+    generators = read_generators(operators)
+    names = [generator.variable for generator in generators]
+    names += map(variable_name, split_names(parameters))
+    return sage_algebra(Algebra(Field(tuple(dict.fromkeys(names))), generators))
+
+
+def is_algebra(value: Any) -> bool:
+    return isinstance(value, OperatorAlgebra) or ore.is_algebra(value)
+
+
+def is_operator(value: Any) -> bool:
+    return is_algebra(parent(value))
+
+
+def plain_algebra(algebra: Any) -> Algebra:
+    if isinstance(algebra, OperatorAlgebra):
+        return algebra._algebra
+    return Algebra(field_of(algebra.base_ring()), ore.generators_of(algebra))
+
+
+def read_generators(operators: Any) -> tuple[Generator, ...]:
+    """The generators given by a string, a list or an algebra."""
+    if is_algebra(operators):
+        return checked(plain_algebra(operators).generators)
+    if not (operators is None or isinstance(operators, str | list | tuple) or is_operator(operators)):
+        raise TypeError(f"operators must be a string, a list or an algebra, not {operators!r}")
+    return checked([generator_named(name) for name in split_names(operators)])
+
+
+def sage_algebra(algebra: Algebra) -> Any:
+    names = tuple(generator.name for generator in algebra.generators)
+    if clash := set(names) & set(algebra.field.names):
+        raise ValueError(f"{min(clash)} names both an operator and a variable")
+    base = sage_ring(algebra.field).fraction_field()
+    result = ore.ore_algebra_over(base, algebra.generators)
+    return OperatorAlgebra(base, names) if result is None else result
+
+
+def to_sage(operator: Vector, algebra: Algebra, target: Any = None) -> Any:
+    """The operator in ``target``, by default in :func:`sage_algebra`."""
+    target = sage_algebra(algebra) if target is None else target
+    if isinstance(target, OperatorAlgebra):
+        return target._wrap(target._algebra.adopt(operator, algebra))
+    ordered = Algebra(algebra.field, ore.generators_of(target)).adopt(operator, algebra)
+    base, single = target.base_ring(), target.ngens() == 1
+    terms = {m[0] if single else m: base(c) for m, c in vector_to_sage(ordered).items()}
+    return target(ore.warmed_up(target).associated_commutative_algebra()(terms))
+
+
+def _read_one(value: Any, generators: tuple[Generator, ...]) -> tuple[Algebra, Vector]:
+    if isinstance(value, Operator):
+        return value.parent()._algebra, value._vector
+    if is_operator(value):
+        algebra = plain_algebra(value.parent())
+        values = {
+            (int(key),) if value.parent().ngens() == 1 else tuple(map(int, key)): from_sage(
+                coefficient, algebra.field
+            )
+            for key, coefficient in value.dict().items()
+        }
+        return algebra, Vector.of(algebra.field, values)
+    if isinstance(value, str | int) or parent(value) is SR:
+        known = {generator.name for generator in generators}
+        names = [name for name in names_in(str(value)) if name not in known]
+        variables = {generator.variable for generator in generators} | set(names)
+        for name in names:
+            if name[0] in "SD" and name[1:] in variables:
+                raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
+        field = Field(tuple(dict.fromkeys([g.variable for g in generators] + names)))
+        return Algebra(field, generators), parse(str(value), Algebra(field, generators))
+    if isinstance(value, Element):
+        algebra = Algebra(field_of(value.parent()), ())
+        return algebra, algebra.scalar(from_sage(value, algebra.field))
+    raise TypeError(f"{value!r} is not an operator")
+
+
+def read_operators(values: Sequence[Any], start: Algebra) -> tuple[Algebra, list[Vector]]:
+    """Operators, texts or scalars, with the generators of ``start``, over a field for all."""
+    found = [_read_one(value, start.generators) for value in values]
+    fields = {algebra.field.names: algebra.field for algebra, _ in found}
+    variables = Field([generator.variable for generator in start.generators])
+    field = reduce(join, fields.values(), join(start.field, variables))
+    algebra = Algebra(field, start.generators)
+    return algebra, [algebra.adopt(operator, source) for source, operator in found]
+
+
+def generators_in(values: Sequence[Any]) -> tuple[Generator, ...]:
+    """The generators of the algebras that ``values`` belong to, or that texts mention."""
+    generators: list[Generator] = []
+    for value in values:
+        if is_operator(value):
+            generators += plain_algebra(value.parent()).generators
+        elif isinstance(value, str):
+            names = [name for name in names_in(value) if name[0] in "SD" and name[1:2].isalpha()]
+            generators += map(generator_named, names)
+    return checked(list(dict.fromkeys(generators)))
