@@ -1,0 +1,1 @@
+"""D-finite functions as modules: reading expressions, the table of functions, closure."""

@@ -1,0 +1,104 @@
+"""Derivatives of trees, and the action of operators on them."""
+
+from collections.abc import Sequence
+
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.definition import Definition, Derivative
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.table import (
+    DERIVATIVES,
+    PRIMITIVES,
+    REWRITES,
+    definition_of,
+    hypergeometric_shape,
+)
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    INFINITY,
+    MINUS_INFINITY,
+    ONE,
+    ZERO,
+    Tree,
+    add,
+    call,
+    factored_tree,
+    multiply,
+    symbol,
+)
+from sage_redct.operators.algebra import Monomial, raised
+from sage_redct.operators.generators import Generator, Shift
+
+
+def derivative(tree: Tree, name: str) -> Tree:
+    """The derivative. That of a sum or an integral is taken under the sign."""
+    if name not in tree.symbols:
+        return ZERO
+    head, arguments = tree.head, tree.arguments
+    if head == "symbol":
+        return ONE
+    if head == "+":
+        return add(*(derivative(term, name) for term in arguments))
+    if head == "*":
+        slopes = enumerate(derivative(factor, name) for factor in arguments)
+        return add(*(multiply(*arguments[:i], slope, *arguments[i + 1 :]) for i, slope in slopes))
+    if head == "^":
+        base, exponent = arguments
+        inner = exponent * base ** (exponent - 1) * derivative(base, name)
+        return inner + derivative(exponent, name) * call("log", base) * tree
+    if head in BINDERS:
+        return _under_the_sign(tree, name)
+    slopes = ((index, derivative(argument, name)) for index, argument in enumerate(arguments))
+    return add(*(slope * partial(tree, index) for index, slope in slopes if slope != ZERO))
+
+
+def _under_the_sign(tree: Tree, name: str) -> Tree:
+    body, variable, lower, upper = tree.arguments
+    terms = []
+    if name != variable.value and (inner := derivative(body, name)) != ZERO:
+        terms.append(call(tree.head, inner, variable, lower, upper))
+    for bound, sign in ((upper, 1), (lower, -1)):
+        if bound not in (INFINITY, MINUS_INFINITY) and name in bound.symbols:
+            terms.append(sign * derivative(bound, name) * body.at({variable.value: bound}))
+    return add(*terms)
+
+
+def partial(tree: Tree, index: int) -> Tree:
+    """The derivative of a function call with respect to one of its arguments."""
+    head, arguments = tree.head, tree.arguments
+    if isinstance(head, Definition):
+        head = Derivative(head, (0,) * len(arguments))
+    if isinstance(head, Derivative):
+        return call(Derivative(head.function, raised(head.orders, index)), *arguments)
+    if index == len(arguments) - 1:
+        argument = arguments[-1]
+        if head in ("exp", "sin", "cos"):
+            return tree if head == "exp" else call("cos", argument) if head == "sin" else -call("sin", argument)
+        if head in PRIMITIVES:
+            slope: Tree = PRIMITIVES[head](argument)
+            return slope
+        if head in DERIVATIVES:
+            return argument * call(DERIVATIVES[head], argument)
+        if head in REWRITES:
+            rewritten = REWRITES[head](*arguments[:-1], symbol("_"))
+            return derivative(rewritten, "_").at({"_": argument})
+        if shape := hypergeometric_shape(head):
+            scale = multiply(*arguments[: shape[0]]) / multiply(*arguments[shape[0] : -1])
+            return scale * call(head, *(each + 1 for each in arguments[:-1]), argument)
+        if (definition := definition_of(head)) and not isinstance(definition.generators[-1], Shift):
+            return definition.basis(arguments)[1]
+    raise NotImplementedError(f"cannot differentiate {describe(tree)} in this argument")
+
+
+def apply_monomial(monomial: Monomial, generators: Sequence[Generator], tree: Tree) -> Tree:
+    for generator, power in zip(generators, monomial, strict=True):
+        if isinstance(generator, Shift):
+            tree = tree.at({generator.variable: symbol(generator.variable) + power})
+        else:
+            for _ in range(power):
+                tree = derivative(tree, generator.variable)
+    return tree
+
+
+def apply_operator(operator: Vector, generators: Sequence[Generator], tree: Tree) -> Tree:
+    terms = operator.items()
+    return add(*(factored_tree(value) * apply_monomial(m, generators, tree) for m, value in terms))

@@ -1,0 +1,263 @@
+"""
+The constants and radicals that an expression needs, as generators of its field.
+
+The field is fixed while an expression is read. A request that it cannot meet is recorded and
+raises :class:`FieldGrewError`; the reading then starts again in a larger field.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from dataclasses import field as dataclass_field
+from fractions import Fraction
+from itertools import combinations
+from math import lcm
+from typing import Any, NamedTuple
+
+from sage.rings.integer import Integer
+from sage.rings.qqbar import QQbar
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.numbers import (
+    AlgebraicInteger,
+    as_algebraic,
+    exact_value,
+    express_number,
+    primitive_element,
+    to_rational,
+)
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import ONE, PI, Tree, call, polynomial_tree, tree_of
+from sage_redct.settings import check_limit
+
+
+class FieldGrewError(Exception):
+    """A constant was recorded that the current field lacks."""
+
+
+class Request(NamedTuple):
+    """
+    A family of constants, of which the field holds one for a large enough denominator ``d``.
+
+    By ``kind``: ``power`` is ``base^(unit/d)``, ``exp`` is ``exp(unit/d)``, ``angle`` is the
+    cosine and sine of ``unit/d``, ``radical`` is ``base^(1/d)``, ``opaque`` is ``base``.
+    """
+
+    kind: str
+    base: Tree = ONE
+    unit: Tree = ONE
+
+    def meanings(self, denominator: int) -> list[Tree]:
+        part = self.unit / denominator
+        if self.kind == "angle":
+            return [call("sin", part), call("cos", part)]
+        return [call("exp", part) if self.kind == "exp" else self.base**part]
+
+
+@dataclass
+class Requests:
+    """All that has been asked for so far."""
+
+    denominators: dict[Request, int] = dataclass_field(default_factory=dict)
+    number: AlgebraicInteger | None = None
+
+
+def _name_for(meaning: Tree, taken: Sequence[str]) -> str:
+    words = re.findall(r"[A-Za-z0-9]+", describe(meaning).replace("^", " to ").replace("-", " minus "))
+    name = "_".join(words)[:40]
+    name = name if name[0].isalpha() else "power_" + name
+    while name in taken or name == "I":
+        name += "_"
+    return name
+
+
+def prime_factors(value: Fraction) -> list[tuple[int, int]]:
+    """The sign and the small primes of a nonzero rational, and what is left, with exponents."""
+    factors = [(-1, 1)] if value < 0 else []
+    for part, sign in ((abs(value.numerator), 1), (value.denominator, -1)):
+        factors += [(int(p), sign * int(e)) for p, e in Integer(part).factor(limit=10**4)]
+    return factors
+
+
+class Constants:
+    """
+    The field for ``variables`` and all ``requests``, and the constants in it.
+
+    Radicals of the ``moving`` variables come first in the field, then ``variables[0]``.
+    ``read(constants, tree)`` is the value of a tree that has been read before.
+    """
+
+    def __init__(
+        self,
+        variables: Sequence[str],
+        moving: frozenset[str],
+        requests: Requests,
+        read: Callable[["Constants", Tree], RationalFunction],
+    ) -> None:
+        self.requests = requests
+        self._names: dict[Request, list[str]] = {}
+        meanings: dict[str, Any] = {}
+        for request, denominator in requests.denominators.items():
+            for meaning in request.meanings(denominator):
+                name = _name_for(meaning, [*variables, *meanings])
+                self._names.setdefault(request, []).append(name)
+                meanings[name] = meaning
+        algebraic = [r for r in reversed(self._names) if r.kind in ("radical", "angle")]
+        self.moving_radicals = [self._names[r][0] for r in algebraic if r.base.symbols & moving]
+        names = [*self.moving_radicals, *variables[:1], *(self._names[r][0] for r in algebraic)]
+        ground = requests.number.field() if requests.number else Field(())
+        names += [*variables[1:], *meanings, *ground.names]
+        self.field = Field(tuple(dict.fromkeys(names)), ground.moduli, ground.meanings | meanings)
+        self._scales: dict[Request, RationalFunction] = {}
+        for request in reversed(algebraic):
+            self._impose_modulus(request, read)
+
+    def _impose_modulus(
+        self, request: Request, read: Callable[["Constants", Tree], RationalFunction]
+    ) -> None:
+        field, name = self.field, self._names[request][0]
+        root, meanings = field.generator(name).numerator, field.meanings
+        if request.kind == "angle":
+            modulus = root**2 + field.generator(self._names[request][1]).numerator ** 2 - 1
+        else:
+            # The generator is the radical times a denominator, which makes it integral.
+            degree, radicand = self.requests.denominators[request], read(self, request.base)
+            modulus = root**degree - radicand.numerator * radicand.denominator ** (degree - 1)
+            self._scales[request] = field.fraction(radicand.denominator)
+            meanings = meanings | {name: meanings[name] * tree_of(self._scales[request])}
+        self.field = Field(field.names, field.moduli | {name: modulus}, meanings)
+
+    def _generators(self, request: Request, multiple: Fraction) -> tuple[list[Any], int]:
+        """The generators for a request, and how many of their units make ``multiple``."""
+        denominator = self.requests.denominators.get(request)
+        if denominator is None or denominator % multiple.denominator:
+            self.requests.denominators[request] = lcm(denominator or 1, multiple.denominator)
+            raise FieldGrewError
+        count = int(multiple * denominator)
+        check_limit("degree", abs(count), "the exponent of a constant")
+        return [self.field.generator(name) for name in self._names[request]], count
+
+    def _power(self, request: Request, exponent: Fraction) -> RationalFunction:
+        (generator,), count = self._generators(request, exponent)
+        if request in self._scales:
+            generator /= RationalFunction(self.field, self._scales[request].numerator, self.field.unit)
+        result: RationalFunction = generator**count
+        return result
+
+    def _units(self, value: RationalFunction) -> Iterator[tuple[Tree, Fraction]]:
+        """``value`` as a rational combination of monomials over one denominator."""
+        scale, denominator = value.denominator.primitive()
+        below = polynomial_tree(denominator, self.field)
+        for powers, coefficient in value.numerator.terms():
+            monomial = polynomial_tree(self.field.context.from_dict({powers: 1}), self.field)
+            yield monomial / below, Fraction(int(coefficient), int(scale))
+
+    def algebraic(self, value: Any) -> RationalFunction:
+        """An element of ``QQbar``."""
+        result = express_number(value, self.field)
+        if result is None:
+            known = [exact_value(self.requests.number)] if self.requests.number else []
+            self.requests.number = primitive_element([*known, value])
+            raise FieldGrewError
+        return result
+
+    def opaque(self, tree: Tree) -> RationalFunction:
+        return self._power(Request("opaque", tree), Fraction(1))
+
+    def pi(self, exponent: Fraction = Fraction(1)) -> RationalFunction:
+        return self._power(Request("power", PI), exponent)
+
+    def has_radical(self, base: RationalFunction) -> bool:
+        return bool(self._scales) and Request("radical", tree_of(base)) in self._scales
+
+    def root(self, base: RationalFunction, exponent: Fraction) -> RationalFunction:
+        """The principal value of a rational power."""
+        if exponent.denominator == 1:
+            check_limit("degree", abs(exponent.numerator), "an exponent")
+            return base**exponent.numerator
+        check_limit("rank", exponent.denominator, "the degree of a radical")
+        if (value := as_algebraic(base)) is not None:
+            return self.algebraic(value ** to_rational(exponent))
+        tree = tree_of(base)
+        return self.pi(exponent) if tree == PI else self._power(Request("radical", tree), exponent)
+
+    def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
+        result = self.field.one
+        for unit, multiple in self._units(exponent):
+            if unit == ONE:
+                result *= self.root(base, multiple)
+            else:
+                result *= self._power(Request("power", tree_of(base), unit), multiple)
+        return result
+
+    def _turns(self, value: RationalFunction) -> Fraction | None:
+        """The rational ``r`` with ``value = 2 pi i r``, if there is one."""
+        if Request("power", PI) not in self._names:
+            return None
+        ratio = as_algebraic(value / self.pi())
+        if ratio is None or (turns := ratio / (2 * QQbar.gen())).degree() > 1:
+            return None
+        return (express_number(turns, self.field) or self.field.zero).as_rational()
+
+    def exp(self, argument: RationalFunction) -> RationalFunction:
+        if (turns := self._turns(argument)) is not None:
+            return self.algebraic(_root_of_unity(turns))
+        result = self.field.one
+        for unit, multiple in self._units(argument):
+            result *= self._power(Request("exp", unit=unit), multiple)
+        return result
+
+    def log(self, argument: RationalFunction) -> RationalFunction:
+        value = argument.as_rational()
+        if value is None or value <= 0:
+            return self.opaque(call("log", tree_of(argument)))
+        terms = (self.opaque(call("log", prime)) * power for prime, power in prime_factors(value))
+        return sum(terms, self.field.zero)
+
+    def cos_sin(self, angle: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
+        cosine, sine = self.field.one, self.field.zero
+        for unit, multiple in self._units(angle):
+            if unit == PI:
+                turn = _root_of_unity(multiple / 2)
+                step = self.algebraic(QQbar(turn.real())), self.algebraic(QQbar(turn.imag()))
+                count = 1
+            else:
+                (up, along), count = self._generators(Request("angle", unit=unit), multiple)
+                step = along, up if count > 0 else -up
+            for _ in range(abs(count)):
+                cosine, sine = cosine * step[0] - sine * step[1], sine * step[0] + cosine * step[1]
+        return cosine, sine
+
+
+def _root_of_unity(turns: Fraction) -> Any:
+    check_limit("rank", turns.denominator, "the order of a root of unity")
+    return QQbar.zeta(turns.denominator) ** turns.numerator
+
+
+def _is_surely_transcendental(constant: Tree) -> bool:
+    """Over the parameters: by Lindemann's theorem, or since an argument varies."""
+    if constant.head == "^":
+        base, exponent = constant.arguments
+        return base == PI or bool(exponent.symbols)
+    elementary = constant.head in ("exp", "cos", "log", "gamma", "bessel_J")
+    if elementary and constant.symbols:
+        return True
+    numeric = constant.head in ("exp", "cos", "log") and constant.arguments[0].head == "number"
+    return constant == PI or numeric
+
+
+def independence_assumptions(field: Field, names: set[str]) -> list[str]:
+    """What treating the constants among ``names`` as free parameters takes for granted."""
+    constants = [
+        meaning
+        for name, meaning in field.meanings.items()
+        if name in names and isinstance(meaning, Tree) and name not in field.moduli
+    ]
+    related = any(
+        first.symbols & second.symbols or not (first.symbols or second.symbols)
+        for first, second in combinations(constants, 2)
+    )
+    if not related and all(map(_is_surely_transcendental, constants)):
+        return []
+    listed = ", ".join(map(describe, constants))
+    return [f"{listed} satisfy no algebraic equation over the parameters"]

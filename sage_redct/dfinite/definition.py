@@ -1,0 +1,70 @@
+"""A function of formal indices and arguments, given by the module that holds it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.module import Module, quotient_by
+from sage_redct.dfinite.trees import Tree, call
+from sage_redct.operators.algebra import Monomial
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.groebner import Divisors
+
+
+@dataclass(eq=False, repr=False)
+class Definition:
+    """
+    A function with one argument for each generator of ``module``, in that order.
+
+    The function is ``vector``; ``basis(arguments)`` spells out the basis of the module. If the
+    function is ``analytic`` in its indices, a relation holds wherever its coefficients exist.
+    """
+
+    name: str
+    module: Module
+    vector: Vector
+    basis: Callable[[Sequence[Tree]], list[Tree]]
+    analytic: bool = False
+    parameters: frozenset[str] = frozenset()
+    equations: Divisors | None = field(default=None)
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @property
+    def generators(self) -> tuple[Generator, ...]:
+        return self.module.algebra.generators
+
+
+@dataclass(frozen=True)
+class Derivative:
+    """The head of a partial derivative of a declared function."""
+
+    function: Definition
+    orders: Monomial
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        return self.function.parameters
+
+
+def defined_by(name: str, equations: Divisors) -> Definition:
+    """The function about which nothing is known but a Gröbner basis that annihilates it."""
+    presentation, generators = quotient_by(equations), equations.algebra.generators
+    shifts = [isinstance(generator, Shift) for generator in generators]
+
+    def image(monomial: Monomial, arguments: Sequence[Tree]) -> Tree:
+        steps = list(zip(monomial, shifts, strict=True))
+        orders = tuple(0 if shifted else power for power, shifted in steps)
+        moved = (each + p if s else each for each, (p, s) in zip(arguments, steps, strict=True))
+        return call(Derivative(definition, orders) if any(orders) else definition, *moved)
+
+    definition = Definition(
+        name,
+        presentation.module,
+        presentation.vector,
+        lambda arguments: [image(monomial, arguments) for monomial in equations.staircase()],
+        parameters=frozenset(equations.algebra.field.variables) - {g.variable for g in generators},
+        equations=equations,
+    )
+    return definition

@@ -1,0 +1,262 @@
+"""From trees to formulas. This is where input that is not D-finite is refused."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import factorial, prod
+from typing import TypeVar
+
+from sage.rings.qqbar import QQbar
+
+from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.numbers import exact_value
+from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
+from sage_redct.dfinite.definition import Definition, Derivative
+from sage_redct.dfinite.families import Families
+from sage_redct.dfinite.formulas import Formula, FormulaRing, Monomial
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.table import (
+    ANTIDIFFERENCES,
+    DERIVATIVES,
+    NOT_D_FINITE,
+    PRIMITIVES,
+    REWRITES,
+    definition_of,
+)
+from sage_redct.dfinite.trees import BINDERS, PI, Tree, call, gamma, number, power, tree_of
+from sage_redct.errors import NotDFiniteError
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.settings import check_limit
+
+Result = TypeVar("Result")
+
+
+def with_reader(
+    action: Callable[["Reader"], Result],
+    variables: Iterable[str],
+    generators: Sequence[Generator] = (),
+    integers: Iterable[str] = (),
+) -> Result:
+    """Run ``action`` with a reader whose field holds all the constants that it meets."""
+    moving = [generator.variable for generator in generators]
+    names, requests = list(dict.fromkeys([*moving, *integers, *variables])), Requests()
+    while True:
+        try:
+            constants = Constants(names, frozenset(moving), requests, _read_again)
+            return action(Reader(FormulaRing(constants, generators, integers)))
+        except FieldGrewError:
+            continue
+
+
+def _read_again(constants: Constants, tree: Tree) -> RationalFunction:
+    return Reader(FormulaRing(constants, ())).scalar(tree, tree)
+
+
+def _refusal(tree: Tree, reason: str) -> NotDFiniteError:
+    return NotDFiniteError(f"{describe(tree)} is not D-finite: {reason}")
+
+
+def _unknown(tree: Tree, reason: str) -> NotDFiniteError:
+    return NotDFiniteError(f"{describe(tree)} is not known to be D-finite: {reason}")
+
+
+class Reader:
+    """Reads trees into one ring of formulas."""
+
+    def __init__(self, ring: FormulaRing) -> None:
+        self.ring, self.field, self.constants = ring, ring.field, ring.constants
+        self.families = Families(ring, self.read, lambda tree: self.scalar(tree, tree))
+        self._formulas: dict[Tree, Formula] = {}
+
+    def read(self, tree: Tree) -> Formula:
+        if tree not in self._formulas:
+            self._formulas[tree] = self._read(tree)
+        return self._formulas[tree]
+
+    def scalar(self, tree: Tree, context: Tree) -> RationalFunction:
+        """A part of ``context`` that must be an algebraic function or a constant."""
+        formula = self.read(tree)
+        if (result := formula.as_scalar()) is not None:
+            return result
+        terms = (value * self._as_scalar(m, tree, context) for m, value in formula.terms.items())
+        return sum(terms, self.field.zero)
+
+    def _as_scalar(self, monomial: Monomial, tree: Tree, context: Tree) -> RationalFunction:
+        result = self.field.one
+        shell, members = monomial
+        opaque = [(self.ring.tree((frozenset(), (member,))), 1) for member in members]
+        for (kind, data), exponent in shell:
+            rational = exponent.as_rational()
+            if kind == "exp" or rational is None:
+                opaque.append((self.ring.tree((frozenset([((kind, data), exponent)]), ())), 1))
+            elif kind == "power":
+                result *= self.constants.root(data, rational)
+            else:
+                opaque.append((gamma(tree_of(data)) if kind == "gamma" else data, int(rational)))
+        for constant, count in opaque:
+            if constant.symbols & self.ring.moving:
+                raise _unknown(context, f"{describe(tree)} is not an algebraic function")
+            result *= self.constants.opaque(constant) ** count
+        return result
+
+    def _read(self, tree: Tree) -> Formula:
+        head, ring = tree.head, self.ring
+        if head == "+":
+            return ring.sum([self.read(term) for term in tree.arguments])
+        if head == "*":
+            return ring.product([self.read(factor) for factor in tree.arguments])
+        if head == "^":
+            return self._power(tree)
+        if not tree.arguments and not isinstance(head, Definition):
+            return self._leaf(tree)
+        if head in REWRITES:
+            return self._rewritten(tree, REWRITES[head](*tree.arguments))
+        if head == "binomial":
+            return self._rewritten(tree, _binomial(*tree.arguments))
+        return self._call(tree)
+
+    def _rewritten(self, tree: Tree, replacement: Tree) -> Formula:
+        try:
+            return self.read(replacement)
+        except NotDFiniteError as error:
+            raise NotDFiniteError(f"in {describe(tree)}: {error}") from None
+
+    def _leaf(self, tree: Tree) -> Formula:
+        if tree.head == "number":
+            return self.ring.scalar(self.field(tree.value))
+        if tree.head == "symbol":
+            return self.ring.scalar(self.field.generator(tree.value))
+        if tree.head in ("I", "algebraic"):
+            value = QQbar.gen() if tree.head == "I" else exact_value(tree.value)
+            return self.ring.scalar(self.constants.algebraic(value))
+        if tree.head in ("infinity", "minus_infinity"):
+            raise ValueError("an expression contains infinity")
+        return self.ring.scalar(self.constants.pi()) if tree == PI else self._constant(tree)
+
+    def _constant(self, tree: Tree) -> Formula:
+        return self.ring.atom(("constant", tree), self.field.one)
+
+    def _power(self, tree: Tree) -> Formula:
+        base, exponent = tree.arguments
+        if (count := exponent.integer) is not None:
+            check_limit("degree", abs(count), f"the exponent of {base!r}")
+            formula = self.read(base)
+            if count < 0 and not formula:
+                raise ZeroDivisionError(f"{describe(base)} is zero, and is divided by")
+            if count > 0 or (len(formula.terms) == 1 and not next(iter(formula.terms))[1]):
+                return formula**count
+            return self.ring.scalar(self.scalar(base, tree) ** count)
+        if base == PI and exponent.rational is not None:
+            return self.ring.scalar(self.constants.pi(exponent.rational))
+        bottom, top = self.scalar(base, tree), self.scalar(exponent, tree)
+        if top.as_rational() is None or top.constant_term().denominator > 1:
+            self._check_power(tree, bottom, top)
+        return self.ring.power(bottom, top)
+
+    def _check_power(self, tree: Tree, base: RationalFunction, exponent: RationalFunction) -> None:
+        if not base:
+            raise _unknown(tree, "its base is zero")
+        if shifted := base.names() & self.ring.shifted:
+            raise _refusal(tree, f"its base depends on the shifted variable {min(shifted)}")
+        if self.ring.is_constant(base):
+            self._check_steps(tree, exponent, "exponent")
+        else:
+            self._check_index(tree, exponent, "exponent")
+
+    def _check_steps(self, tree: Tree, value: RationalFunction, role: str) -> None:
+        """Shifts must change the value by a constant."""
+        for name in sorted(value.names() & self.ring.shifted):
+            step = value.shift(name) - value
+            if moving := step.names() & self.ring.moving:
+                reason = f"shifting {name} changes its {role} by an amount that depends on"
+                raise _refusal(tree, f"{reason} {min(moving)}")
+
+    def _check_index(self, tree: Tree, value: RationalFunction, role: str) -> None:
+        """Shifts must change the value by a rational number, and derivations not at all."""
+        if derived := value.names() & self.ring.derived:
+            raise _refusal(tree, f"its {role} depends on the derived variable {min(derived)}")
+        for name in sorted(value.names() & self.ring.shifted):
+            step = (value.shift(name) - value).as_rational()
+            if step is None:
+                raise _refusal(tree, f"its {role} is not rational-linear in {name}")
+            check_limit("pole_distance", int(abs(step)), f"the slope in {name} of an {role}")
+
+    def _check_argument(self, tree: Tree, value: RationalFunction) -> None:
+        if shifted := value.names() & self.ring.shifted:
+            raise _unknown(tree, f"its argument depends on the shifted variable {min(shifted)}")
+
+    def _call(self, tree: Tree) -> Formula:
+        head = tree.head
+        function = head.function if isinstance(head, Derivative) else DERIVATIVES.get(head, head)
+        definition = definition_of(function)
+        elementary = head in ("gamma", "exp", "cos", "sin", *PRIMITIVES, *ANTIDIFFERENCES)
+        if definition is None and not elementary:
+            return self._foreign(tree)
+        arguments = [self.scalar(argument, tree) for argument in tree.arguments]
+        if definition is not None:
+            return self._defined(tree, definition, arguments)
+        if head in ANTIDIFFERENCES:
+            index = ANTIDIFFERENCES[head][0]
+            self._check_index(tree, arguments[index], "argument")
+            if self.ring.is_constant(arguments[index]) and tree.arguments[1 - index].integer is None:
+                return self._foreign(tree)
+            if tree.arguments[1 - index].integer is None:
+                raise _unknown(tree, "its order is not a fixed integer")
+            return self.families.antidifference(head, arguments)
+        return self._elementary(tree, arguments[0])
+
+    def _elementary(self, tree: Tree, argument: RationalFunction) -> Formula:
+        if tree.head == "gamma":
+            self._check_index(tree, argument, "argument")
+            return self.ring.gamma(argument)
+        if tree.head in ("exp", "cos", "sin"):
+            self._check_steps(tree, argument, "argument")
+            if tree.head == "exp":
+                return self.ring.exp(argument)
+            return self.families.cos_sin(argument)[tree.head == "sin"]
+        self._check_argument(tree, argument)
+        if tree.head == "log" and self.ring.is_constant(argument):
+            return self.ring.scalar(self.constants.log(argument))
+        return self.families.primitive(tree.head, argument) if argument else self.read(number(0))
+
+    def _foreign(self, tree: Tree) -> Formula:
+        if not tree.symbols & self.ring.moving:
+            return self._constant(tree)
+        if tree.head in NOT_D_FINITE:
+            raise _refusal(tree, f"{tree.head} satisfies no linear equation of finite order")
+        if tree.head in BINDERS:
+            raise _unknown(tree, "use definite_sum or definite_integral on what has bounds")
+        reason = f"sage_redct does not know the function {tree.head}; see declare_function"
+        raise _unknown(tree, reason)
+
+    def _defined(
+        self, tree: Tree, definition: Definition, arguments: list[RationalFunction]
+    ) -> Formula:
+        if moving := definition.parameters & self.ring.moving:
+            raise _unknown(tree, f"its equations do not say how it depends on {min(moving)}")
+        for generator, argument in zip(definition.generators, arguments, strict=True):
+            if isinstance(generator, Shift):
+                self._check_index(tree, argument, "index")
+            else:
+                self._check_argument(tree, argument)
+        vector = definition.vector
+        if isinstance(tree.head, Derivative):
+            vector = definition.module.orbit(vector)[tree.head.orders]
+        elif tree.head in DERIVATIVES:
+            vector = definition.module.identity()[1]
+        try:
+            vector = vector.substitute(self.field, self.families.images(definition, arguments))
+        except ZeroDivisionError:
+            return self._foreign(tree)
+        return self.families.combination(vector, self.families.basis(definition, arguments))
+
+
+def _binomial(top: Tree, bottom: Tree) -> Tree:
+    """A binomial coefficient as a meromorphic function."""
+    for count in (bottom.integer, (top - bottom).integer):
+        if count is not None:
+            check_limit("degree", count, "the degree of a binomial coefficient")
+            if count < 0:
+                return number(0)
+            return prod((top - step for step in range(count)), start=1 / number(factorial(count)))
+    if top.integer is not None and top.integer < 0:
+        return power(-1, bottom) * call("binomial", bottom - top - 1, bottom)
+    return gamma(top + 1) / (gamma(bottom + 1) * gamma(top - bottom + 1))

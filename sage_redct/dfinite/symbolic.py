@@ -1,0 +1,208 @@
+"""Conversion between Sage's symbolic expressions and trees. Nothing here calls Maxima."""
+
+import operator
+from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element, parent
+from sage.symbolic.constants import euler_gamma, pi
+from sage.symbolic.function_factory import function_factory
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+from sage.symbolic.ring import SR
+
+from sage_redct.arithmetic.conversion import field_of, from_sage
+from sage_redct.arithmetic.numbers import (
+    exact_value,
+    express_number,
+    primitive_element,
+    to_fraction,
+    to_rational,
+)
+from sage_redct.dfinite import sequences
+from sage_redct.dfinite.definition import Definition, Derivative
+from sage_redct.dfinite.table import hypergeometric_shape
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    INFINITY,
+    MINUS_INFINITY,
+    ONE,
+    ZERO,
+    Tree,
+    add,
+    multiply,
+    number,
+    power,
+    symbol,
+    tree_of,
+)
+
+# The latest declaration of each name.
+declarations: dict[str, Definition] = {}
+# What we met but do not know, so that it can be given back.
+_foreign: dict[str, Any] = {}
+
+
+def to_tree(value: Any) -> Tree:
+    """The tree of a symbolic expression, a number, or an element of a polynomial ring."""
+    if isinstance(value, int | Fraction):
+        return number(value)
+    if isinstance(value, float | complex):
+        raise _inexact(value)
+    if not isinstance(value, Element):
+        raise TypeError(f"expected a symbolic expression, not {type(value).__name__} {value!r}")
+    try:
+        expression = SR(value)
+    except TypeError:
+        raise TypeError(f"expected a symbolic expression, not {value!r}") from None
+    return _convert(expression)
+
+
+def _inexact(value: Any) -> TypeError:
+    return TypeError(f"{value} is a floating-point number; use an exact one, such as 1/2 for 0.5")
+
+
+def _number(value: Any) -> Tree:
+    ring = parent(value)
+    if isinstance(value, float | complex) or (isinstance(value, Element) and not ring.is_exact()):
+        raise _inexact(value)
+    if isinstance(value, int) or QQ.has_coerce_map_from(ring):
+        return number(to_fraction(value))
+    if isinstance(ring, NumberField) or ring is QQbar or ring is AA:
+        return algebraic_tree(QQbar(value))
+    return tree_of(from_sage(value, field_of(ring)))
+
+
+def algebraic_tree(value: Any) -> Tree:
+    """The tree of an element of ``QQbar``."""
+    if value.degree() == 1:
+        return number(to_fraction(value))
+    field = primitive_element([value]).field()
+    return tree_of(express_number(value, field) or field.zero)
+
+
+def _convert(expression: Any) -> Tree:
+    head = expression.operator()
+    if head is None:
+        return _leaf(expression)
+    if expression.is_relational():
+        raise TypeError(f"expected an expression, not the relation {expression}")
+    operands = expression.operands()
+    name = head.name() if hasattr(head, "name") else None
+    if name == "hypergeometric":
+        upper, lower = operands[0].operands(), operands[1].operands()
+        name, operands = f"{name}_{len(upper)}_{len(lower)}", [*upper, *lower, operands[2]]
+    arguments = tuple(map(_convert, operands))
+    if head is add_vararg:
+        return add(*arguments)
+    if head is mul_vararg:
+        return multiply(*arguments)
+    if head is operator.pow:
+        return power(*arguments)
+    if isinstance(head, FDerivativeOperator) and head.function().name() in declarations:
+        orders = tuple(head.parameter_set().count(index) for index in range(len(arguments)))
+        return Tree(Derivative(declarations[head.function().name()], orders), arguments)
+    if name in BINDERS and len(arguments) != 4:
+        raise NotImplementedError(f"the integral {expression} needs bounds")
+    if len(arguments) == 1 and name in ("psi", "harmonic_number"):
+        arguments = (ZERO, *arguments) if name == "psi" else (*arguments, ONE)
+    if name == "gamma" and len(arguments) == 2:
+        name = "gamma_inc"
+    name = name or str(head)
+    _foreign[name] = head
+    return Tree(declarations.get(name, name), arguments)
+
+
+def _leaf(expression: Any) -> Tree:
+    if expression.is_symbol():
+        return symbol(str(expression))
+    if expression.is_infinity():
+        if not (expression.is_positive_infinity() or expression.is_negative_infinity()):
+            raise ValueError("an expression contains an unsigned infinity")
+        return INFINITY if expression.is_positive_infinity() else MINUS_INFINITY
+    if expression.is_numeric():
+        return _number(expression.pyobject())
+    if str(expression) == "golden_ratio":
+        return (1 + power(5, Fraction(1, 2))) / 2
+    if str(expression) == "NaN":
+        raise ValueError("an expression contains NaN")
+    _foreign[str(expression)] = expression
+    return Tree(str(expression))
+
+
+@cache
+def _constants() -> dict[str, Any]:
+    infinities = {"infinity": SR(Infinity), "minus_infinity": SR(-Infinity)}
+    return {"pi": SR(pi), "I": SR(-1).sqrt(), "euler_gamma": SR(euler_gamma), **infinities}
+
+
+def is_reserved(name: str) -> bool:
+    """Whether Sage, or this package, has a function of this name."""
+    own = (*BINDERS, "product", "fibonacci", "lucas", "catalan_number", "number", "symbol")
+    return name in own or hasattr(import_module("sage.functions.all"), name)
+
+
+def symbolic_function(name: str, count: int) -> Any:
+    """Sage's function of this name, or else an abstract one."""
+    if name in ("fibonacci", "lucas", "catalan_number"):
+        return getattr(sequences, name)
+    if name == "sum":
+        return import_module("sage.functions.other").symbolic_sum
+    if name == "product":
+        return import_module("sage.functions.other").symbolic_product
+    if name == "integrate":
+        return import_module("sage.symbolic.integration.integral").definite_integral
+    known = getattr(import_module("sage.functions.all"), name, None) or _foreign.get(name)
+    return known or function_factory(name, count)
+
+
+def to_symbolic(tree: Tree) -> Any:
+    """The Sage expression of a tree."""
+    head = tree.head
+    if head == "number":
+        return SR(to_rational(tree.value))
+    if head == "symbol":
+        return SR.symbol(tree.value)
+    if head == "algebraic":
+        return SR(exact_value(tree.value).radical_expression())
+    arguments = [to_symbolic(argument) for argument in tree.arguments]
+    if head in ("+", "*"):
+        return add_vararg(*arguments) if head == "+" else mul_vararg(*arguments)
+    if head == "^":
+        return arguments[0] ** arguments[1]
+    if isinstance(head, Derivative):
+        positions = [index for index, order in enumerate(head.orders) for _ in range(order)]
+        function = function_factory(head.function.name, len(arguments))
+        return FDerivativeOperator(function, positions)(*arguments)
+    if isinstance(head, Definition):
+        return function_factory(head.name, len(arguments))(*arguments)
+    if not arguments:
+        return _constants().get(head, _foreign.get(head, SR.symbol(head)))
+    if shape := hypergeometric_shape(head):
+        upper, lower = arguments[: shape[0]], arguments[shape[0] : -1]
+        return symbolic_function("hypergeometric", 3)(upper, lower, arguments[-1])
+    function = symbolic_function(head, len(arguments))
+    if head in (*BINDERS, "product") or _sage_would_misread(tree):
+        return function(*arguments, hold=True)
+    return SR(function(*arguments))
+
+
+def _sage_would_misread(tree: Tree) -> bool:
+    if tree.head == "binomial":
+        top, bottom = tree.arguments
+        return bool(bottom.symbols) and not (top - bottom).symbols
+    return tree.head in ("gamma", "factorial") and (tree.arguments[0].integer or 0) < 0
+
+
+def describe(tree: Tree) -> str:
+    """The tree as Sage prints it, for messages."""
+    try:
+        text = str(to_symbolic(tree))
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        text = repr(tree)
+    return text if len(text) <= 200 else text[:200] + "..."

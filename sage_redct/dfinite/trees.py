@@ -1,0 +1,278 @@
+"""
+Expressions as immutable trees.
+
+Sage's symbolic ring rewrites on substitution, in ways that change values at integers
+(``binomial(k, k)`` becomes 1) or start Maxima (a held integral). Trees only fold numbers and
+collect like terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.numbers import AlgebraicInteger
+from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.settings import check_limit
+
+# Their arguments are the body, the bound variable and the two bounds.
+BINDERS = ("sum", "integrate")
+
+
+class Tree:
+    """
+    A ``head`` applied to ``arguments``, or a leaf with a ``value``.
+
+    Heads are ``number``, ``symbol``, ``algebraic``, ``+``, ``*``, ``^``, the name of a function
+    or of a constant, or the definition of a declared function.
+    """
+
+    __slots__ = ("_hash", "arguments", "head", "symbols", "value")
+
+    def __init__(self, head: Any, arguments: tuple[Tree, ...] = (), value: Any = None) -> None:
+        self.head, self.arguments, self.value = head, arguments, value
+        self._hash = hash((head, arguments, value))
+        self.symbols: frozenset[str]
+        if head == "symbol":
+            self.symbols = frozenset((value,))
+        elif head in BINDERS:
+            body, variable, lower, upper = arguments
+            self.symbols = (body.symbols - variable.symbols) | lower.symbols | upper.symbols
+        else:
+            self.symbols = frozenset(getattr(head, "parameters", ())).union(
+                *(argument.symbols for argument in arguments)
+            )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Tree)
+            and self._hash == other._hash
+            and (self.head, self.value, self.arguments) == (other.head, other.value, other.arguments)
+        )
+
+    def __repr__(self) -> str:
+        if self.value is not None:
+            return str(self.value)
+        return f"{self.head}({', '.join(map(repr, self.arguments))})"
+
+    def __add__(self, other: Operand) -> Tree:
+        return add(self, other)
+
+    def __radd__(self, other: Operand) -> Tree:
+        return add(other, self)
+
+    def __neg__(self) -> Tree:
+        return multiply(-1, self)
+
+    def __sub__(self, other: Operand) -> Tree:
+        return add(self, -as_tree(other))
+
+    def __rsub__(self, other: Operand) -> Tree:
+        return add(other, -self)
+
+    def __mul__(self, other: Operand) -> Tree:
+        return multiply(self, other)
+
+    def __rmul__(self, other: Operand) -> Tree:
+        return multiply(other, self)
+
+    def __truediv__(self, other: Operand) -> Tree:
+        return multiply(self, power(other, -1))
+
+    def __rtruediv__(self, other: Operand) -> Tree:
+        return multiply(other, power(self, -1))
+
+    def __pow__(self, exponent: Operand) -> Tree:
+        return power(self, exponent)
+
+    @property
+    def rational(self) -> Fraction | None:
+        return self.value if self.head == "number" else None
+
+    @property
+    def integer(self) -> int | None:
+        is_integer = self.head == "number" and self.value.denominator == 1
+        return int(self.value.numerator) if is_integer else None
+
+    def operands(self, head: str) -> tuple[Tree, ...]:
+        """The terms (for ``+``) or the factors (for ``*``)."""
+        return self.arguments if self.head == head else (self,)
+
+    def linear(self) -> dict[str, Fraction] | None:
+        """The rational coefficients by symbol, the constant under ``""``; or ``None``."""
+        result = {"": Fraction(0)}
+        for term in self.operands("+"):
+            coefficient, rest = _split_number(term)
+            if rest.head != "symbol" and rest != ONE:
+                return None
+            result["" if rest == ONE else rest.value] = coefficient
+        return result
+
+    def mapped(self, transform: Callable[[Tree], Tree]) -> Tree:
+        """The same head on transformed arguments."""
+        if not self.arguments:
+            return self
+        arguments = tuple(map(transform, self.arguments))
+        if self.head == "^":
+            return power(*arguments)
+        if self.head in ("+", "*"):
+            return add(*arguments) if self.head == "+" else multiply(*arguments)
+        return Tree(self.head, arguments)
+
+    def at(self, values: Mapping[str, Operand]) -> Tree:
+        """Substitute for free symbols, all at once. A vanishing denominator raises."""
+        if self.symbols.isdisjoint(values):
+            return self
+        if self.head == "symbol":
+            return as_tree(values[self.value])
+        if self.head not in BINDERS:
+            return self.mapped(lambda argument: argument.at(values))
+        body, variable, lower, upper = self.arguments
+        inner = {name: as_tree(values[name]) for name in self.symbols if name in values}
+        taken = self.symbols.union(*(value.symbols for value in inner.values()))
+        renamed = fresh_symbol(variable.value, taken)
+        body = body.at(inner | {variable.value: renamed})
+        return Tree(self.head, (body, renamed, lower.at(values), upper.at(values)))
+
+    def contains(self, test: Callable[[Tree], bool]) -> bool:
+        return test(self) or any(argument.contains(test) for argument in self.arguments)
+
+
+Operand = Tree | Fraction | int
+
+
+def number(value: Fraction | int) -> Tree:
+    return Tree("number", value=Fraction(value))
+
+
+def symbol(name: str) -> Tree:
+    return Tree("symbol", value=name)
+
+
+def fresh_symbol(name: str, taken: frozenset[str] | set[str]) -> Tree:
+    while name in taken:
+        name += "_"
+    return symbol(name)
+
+
+def as_tree(value: Operand) -> Tree:
+    return value if isinstance(value, Tree) else number(value)
+
+
+def call(head: Any, *arguments: Operand) -> Tree:
+    return Tree(head, tuple(map(as_tree, arguments)))
+
+
+def gamma(argument: Operand) -> Tree:
+    return call("gamma", argument)
+
+
+ZERO, ONE = number(0), number(1)
+HALF = Fraction(1, 2)
+PI, IMAGINARY_UNIT, EULER_GAMMA = Tree("pi"), Tree("I"), Tree("euler_gamma")
+INFINITY, MINUS_INFINITY = Tree("infinity"), Tree("minus_infinity")
+
+
+def _split_number(term: Tree) -> tuple[Fraction, Tree]:
+    if term.head == "number":
+        return term.value, ONE
+    if term.head == "*" and term.arguments[0].head == "number":
+        rest = term.arguments[1:]
+        return term.arguments[0].value, rest[0] if len(rest) == 1 else Tree("*", rest)
+    return Fraction(1), term
+
+
+def add(*operands: Operand) -> Tree:
+    collected: dict[Tree, Fraction] = {}
+    for operand in operands:
+        for term in as_tree(operand).operands("+"):
+            coefficient, rest = _split_number(term)
+            collected[rest] = collected[rest] + coefficient if rest in collected else coefficient
+    # Symbols in order, and the constant last: equal linear forms are then equal trees.
+    ordered = sorted(collected, key=lambda rest: rest.value if rest.head == "symbol" else "~")
+    ordered.sort(key=lambda rest: rest.head == "number")
+    terms = tuple(_scaled(collected[rest], rest) for rest in ordered if collected[rest])
+    return ZERO if not terms else terms[0] if len(terms) == 1 else Tree("+", terms)
+
+
+def _scaled(coefficient: Fraction, rest: Tree) -> Tree:
+    if rest.head == "number":
+        return number(coefficient)
+    return rest if coefficient == 1 else Tree("*", (number(coefficient), *rest.operands("*")))
+
+
+def multiply(*operands: Operand) -> Tree:
+    coefficient, factors = Fraction(1), []
+    for operand in operands:
+        for factor in as_tree(operand).operands("*"):
+            if factor.head == "number":
+                coefficient *= factor.value
+            else:
+                factors.append(factor)
+    if not (coefficient and factors):
+        return number(coefficient)
+    if len(factors) > 1:
+        return _scaled(coefficient, Tree("*", tuple(factors)))
+    if factors[0].head == "+" and coefficient != 1:
+        return add(*(multiply(coefficient, term) for term in factors[0].arguments))
+    return _scaled(coefficient, factors[0])
+
+
+def power(base: Operand, exponent: Operand) -> Tree:
+    base, exponent = as_tree(base), as_tree(exponent)
+    count = exponent.integer
+    if count == 0 or base == ONE:
+        return ONE
+    if count == 1:
+        return base
+    if base == ZERO and exponent.head == "number":
+        return number(0 ** (1 if exponent.value > 0 else -1))
+    if count is not None:
+        if base.head == "number":
+            if abs(base.value) != 1:
+                check_limit("degree", abs(count) // 100, "a hundredth of an exponent")
+            return number(base.value**count)
+        if base.head == "*":
+            return multiply(*(power(factor, count) for factor in base.arguments))
+        # The inverse of an inverse keeps its form: it does not exist at the zeros.
+        if base.head == "^" and (count > 0 or (base.arguments[1].integer or 0) >= 0):
+            return power(base.arguments[0], base.arguments[1] * count)
+    return Tree("^", (base, exponent))
+
+
+def generator_tree(field: Field, name: str) -> Tree:
+    meaning = field.meanings.get(name)
+    if isinstance(meaning, AlgebraicInteger):
+        return IMAGINARY_UNIT if name == "I" else Tree("algebraic", value=meaning)
+    return meaning if isinstance(meaning, Tree) else symbol(name)
+
+
+def polynomial_tree(polynomial: Polynomial, field: Field) -> Tree:
+    generators = [generator_tree(field, name) for name in field.names]
+    return add(
+        *(
+            multiply(int(c), *(g ** int(e) for g, e in zip(generators, powers, strict=False) if e))
+            for powers, c in polynomial.terms()
+        )
+    )
+
+
+def tree_of(value: RationalFunction) -> Tree:
+    """A rational function as the quotient of two expanded polynomials."""
+    field = value.field
+    return polynomial_tree(value.numerator, field) / polynomial_tree(value.denominator, field)
+
+
+def factored_tree(value: RationalFunction) -> Tree:
+    """A rational function as a product of powers of irreducible polynomials."""
+    factors = []
+    for polynomial, sign in ((value.numerator, 1), (value.denominator, -1)):
+        unit, found = polynomial.factor()
+        factors.append(power(int(unit), sign))
+        factors += [polynomial_tree(f, value.field) ** (sign * int(e)) for f, e in found]
+    return multiply(*factors)
