@@ -1,0 +1,1 @@
+"""Normal forms modulo differences or derivatives: on systems, and on one operator."""

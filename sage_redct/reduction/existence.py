@@ -1,0 +1,85 @@
+"""
+The existence of telescopers (Abramov 2003; Du, arXiv:2311.06065).
+
+A free operator has no telescoper exactly when the function has a *residue*, a pole that no
+difference or derivative removes, at a place that this operator moves without end.
+"""
+
+from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.partial_fractions import inverse_modulo, remainder, truncate
+from sage_redct.arithmetic.places import Place, Places, by_orbit
+from sage_redct.arithmetic.polynomials import degree, remove_factor
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.module import Module
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.reduction.regions import singular_places
+
+
+def moves(place: Place, free: Generator, bound: Generator, field: Field) -> bool:
+    """Whether ``free`` takes a pole at this place to infinitely many inequivalent ones."""
+    polynomial = place.polynomial
+    if degree(polynomial, field.index[free.variable]) <= 0:
+        return False
+    if not isinstance(bound, Shift):
+        return isinstance(free, Shift)
+    # A polynomial in a*n + b*k alone comes back to its orbit.
+    slope = field.fraction(polynomial.derivative(free.variable), polynomial.derivative(0))
+    return not isinstance(free, Shift) or slope.as_rational() is None
+
+
+def _has_sum_residue(module: Module, vector: Vector, bound: Generator, span: list[Place]) -> bool:
+    """Carry all the poles of an orbit past its last singularity, and see if any is left."""
+    matrix = module.matrices[bound]
+    losses = [max(remove_factor(r.denominator, p.polynomial)[1] for r in matrix) for p in span]
+    carried, precision = Vector(module.field, {}), sum(losses)
+    for place, loss in zip(span, losses, strict=True):
+        precision -= loss
+        carried = truncate(module.apply(bound, carried) + vector, place, precision)
+    return bool(carried)
+
+
+def _has_integral_residue(
+    module: Module, vector: Vector, bound: Generator, free: Generator, place: Place
+) -> bool:
+    """Shift the pole to where the system is regular, and reduce it to a simple one there."""
+    field, polynomial = module.field, place.polynomial
+    denominators = [row.denominator for row in module.matrices[bound]]
+    places = Places(field)
+    while any(remove_factor(denominator, polynomial)[1] for denominator in denominators):
+        vector = module.apply(free, vector)
+        polynomial = field.fraction(polynomial).shift(free.variable).numerator
+    (place,) = places.factor(polynomial)
+    inverse = inverse_modulo(field, place.polynomial.derivative(0), place, 1)
+    while True:
+        vector = truncate(vector, place)
+        cofactor, order = remove_factor(vector.denominator, place.polynomial)
+        if order <= 1:
+            return order == 1
+        top = remainder(Vector(field, vector.entries, cofactor).scaled(inverse), place, 1)
+        scale = field.fraction(field.unit, place.polynomial ** (order - 1) * (order - 1))
+        vector += module.apply(bound, top.scaled(scale))
+
+
+def obstruction(
+    module: Module, vector: Vector, bound: Generator, free: Generator, places: Places
+) -> Place | None:
+    """A pole that rules out telescopers in ``free`` alone, or ``None`` if there are some."""
+
+    inverse = module.inverse(bound) if isinstance(bound, Shift) else []
+
+    def candidates() -> list[Place]:
+        found = singular_places(places, [vector, *module.matrices[bound], *inverse])
+        return [place for place in found if moves(place, free, bound, module.field)]
+
+    if not candidates():
+        return None
+    if isinstance(free, Shift) and not module.is_invertible(free):
+        for _ in range(module.rank):
+            vector = module.apply(free, vector)
+    if isinstance(bound, Shift):
+        for found in by_orbit(candidates()).values():
+            if _has_sum_residue(module, vector, bound, places.span(found)):
+                return found[0]
+        return None
+    poles = (p for p in candidates() if _has_integral_residue(module, vector, bound, free, p))
+    return next(poles, None)

@@ -1,0 +1,180 @@
+"""
+Canonical forms of rational functions modulo the image of an adjoint ``L*``.
+
+This holds what the recurrence and the differential case share: the reduction of polynomials
+(Algorithm 3 of Brochet and Salvy), the echelon of exceptional relations (Algorithm 4) and their
+assembly (Algorithm 5). Subclasses reduce poles.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from sage_redct.arithmetic.echelon import Echelon
+from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.partial_fractions import (
+    Column,
+    decompose,
+    inverse_modulo,
+    recompose,
+    remainder,
+    truncate,
+)
+from sage_redct.arithmetic.places import Place, Places
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    degree,
+    integer_roots,
+    leading_coefficient,
+    remove_factor,
+)
+from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.arithmetic.witness import Witness
+from sage_redct.operators.generators import Generator
+from sage_redct.progress import report
+from sage_redct.reduction.lagrange import Coefficients, adjoint
+from sage_redct.settings import check_limit
+
+# A function after one step, and the u whose image that step subtracted.
+Step = tuple[RationalFunction, RationalFunction]
+
+
+class ScalarReduction(ABC):
+    """For an operator with polynomial coefficients in the main variable, nonzero at both ends."""
+
+    def __init__(self, generator: Generator, operator: Coefficients) -> None:
+        self.generator, self.field = generator, operator[0].field
+        self.adjoint = adjoint(generator, operator)
+        self.order = len(operator) - 1
+        self.places = Places(self.field)
+        self.variable = self.field.generator(generator.variable)
+        self._powers: dict[int, Vector] = {}
+        self.offset, self.indicial = self._indicial_at_infinity()
+
+    @abstractmethod
+    def image(self, function: RationalFunction) -> RationalFunction:
+        """``L*(function)``."""
+
+    @abstractmethod
+    def pole_steps(self, function: RationalFunction) -> Iterator[Step]:
+        """The weak reduction of poles, one subtraction at a time."""
+
+    @abstractmethod
+    def exceptional_poles(self) -> Iterator[tuple[Place, int]]:
+        """The places and orders of the ``u`` whose images the weak reduction may not kill."""
+
+    @abstractmethod
+    def lowering_coefficients(self) -> list[RationalFunction]:
+        """``L*`` by powers of an operator that acts on powers as the derivation does at first."""
+
+    def singular_places(self, coefficient: RationalFunction) -> dict[Place, int]:
+        _, norm = self.field.rationalize(coefficient.numerator)
+        orders = {p: remove_factor(coefficient.numerator, p.polynomial) for p in self.places.factor(norm)}
+        for place, (cofactor, _) in orders.items():
+            if remove_factor(self.field.rationalize(cofactor)[1], place.polynomial)[1]:
+                raise NotImplementedError(
+                    f"the singular factor {place} splits over the algebraic constants; "
+                    "the system reduction handles this"
+                )
+        return {place: order for place, (_, order) in orders.items()}
+
+    def polar_numerator(self, function: RationalFunction, place: Place) -> tuple[Vector, int]:
+        """The numerator of the polar part at a place, and its order."""
+        part = truncate(Vector.of(self.field, {0: function}), place)
+        cofactor, order = remove_factor(part.denominator, place.polynomial)
+        return Vector(self.field, part.entries, cofactor), order
+
+    def divided_modulo(
+        self, numerator: Vector, divisor: Polynomial, place: Place, order: int
+    ) -> RationalFunction:
+        inverse = inverse_modulo(self.field, divisor, place, order)
+        return remainder(numerator.scaled(inverse), place, order)[0]
+
+    def _indicial_at_infinity(self) -> tuple[int, RationalFunction]:
+        """``sigma`` and ``p``, in the main variable, with ``L*(n^s) ~ p(s) n^(s + sigma)``."""
+        terms = self.lowering_coefficients()
+        offset = max(degree(term.numerator) - power for power, term in enumerate(terms) if term)
+        indicial, falling = self.field.zero, self.field.one
+        for power, term in enumerate(terms):
+            if term and degree(term.numerator) - power == offset:
+                leading = leading_coefficient(term.numerator)
+                indicial += falling * self.field.fraction(leading, term.denominator)
+            falling *= self.variable - power
+        return offset, indicial
+
+    @cached_property
+    def _roots(self) -> set[int]:
+        return {root for root in integer_roots(self.indicial.numerator) if root >= 0}
+
+    def coordinates(self, function: RationalFunction) -> Vector:
+        return decompose(Vector.of(self.field, {0: function}), self.places.factor(function.denominator))
+
+    def _power_image(self, exponent: int) -> Vector:
+        if exponent not in self._powers:
+            self._powers[exponent] = self.coordinates(self.image(self.variable**exponent))
+        return self._powers[exponent]
+
+    def reduce_polynomial_part(self, coordinates: Vector) -> tuple[Vector, list[Witness]]:
+        """The weak reduction of polynomials."""
+        witnesses = []
+        top = max((c.order for c in coordinates.entries if c.place is None), default=-1)
+        for power in range(top, max(self.offset, 0) - 1, -1):
+            column, exponent = Column(None, power, 0), power - self.offset
+            if column in coordinates.entries and exponent not in self._roots:
+                image = self._power_image(exponent)
+                scale = coordinates[column] / image[column]
+                coordinates = combine(self.field, [coordinates.term(), image.term(-scale)])
+                witnesses.append(Witness(leaf=self.variable**exponent).scaled(scale))
+        return coordinates, witnesses
+
+    def weak_form(self, function: RationalFunction) -> tuple[Vector, Witness]:
+        """Coordinates after both weak reductions, and the ``u`` whose image was subtracted."""
+        witnesses = []
+        for function, subtracted in self.pole_steps(function):  # noqa: B020, B007
+            witnesses.append(Witness(leaf=subtracted))
+        coordinates, more = self.reduce_polynomial_part(self.coordinates(function))
+        return coordinates, Witness.sum(self.field, witnesses + more)
+
+    def exceptional_functions(self) -> Iterator[RationalFunction]:
+        """The ``u`` whose weakly reduced images span all that the weak reduction misses."""
+        for place, order in self.exceptional_poles():
+            check_limit("degree", order, f"the order of an exceptional pole at {place}")
+            for digit in range(place.degree):
+                yield Column(place, order, 0, digit).vector(self.field)[0]
+        for root in sorted(self._roots):
+            check_limit("degree", root, "the degree of an exceptional polynomial")
+            yield self.variable**root
+
+    @cached_property
+    def echelon(self) -> Echelon:
+        """The bases for the strong reduction; poles are eliminated before polynomials."""
+
+        def priority(column: Column) -> tuple[Any, ...]:
+            place = column.place
+            if place is None:
+                return 0, column.order
+            return 1, place.orbit, column.order, place.position, column.digit
+
+        echelon, unit = Echelon(self.field, priority), self.field.unit
+        for function in self.exceptional_functions():
+            report("exceptional relations")
+            coordinates, subtracted = self.weak_form(self.image(function))
+            terms = [(unit, unit, Witness(leaf=function)), (-unit, unit, subtracted)]
+            echelon.insert(coordinates, Witness(terms))
+        return echelon
+
+    def reduce(self, function: RationalFunction) -> tuple[Vector, Witness]:
+        """The coordinates of the canonical form, and ``u`` with function = form + ``L*(u)``."""
+        echelon = self.echelon
+        coordinates, weak = self.weak_form(function)
+        coordinates, strong = echelon.reduce(coordinates)
+        return coordinates, Witness.sum(self.field, [weak, strong])
+
+    def function(self, coordinates: Vector) -> RationalFunction:
+        return recompose(coordinates)[0]
+
+    def expand(self, witness: Witness) -> RationalFunction:
+        leaves = witness.leaves(self.field).items()
+        terms = [Vector.of(self.field, {0: leaf.leaf}).term(weight) for leaf, weight in leaves]
+        return combine(self.field, terms)[0]
