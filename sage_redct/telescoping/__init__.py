@@ -1,0 +1,1 @@
+"""The search for relations, ideals as Sage parents, and certificates."""

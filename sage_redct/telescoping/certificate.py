@@ -1,0 +1,238 @@
+"""Certificates, as users see them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from math import gcd
+from typing import Any
+
+from sage.structure.sage_object import SageObject
+
+from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.partial_fractions import digits
+from sage_redct.arithmetic.places import Place
+from sage_redct.arithmetic.polynomials import coefficients, remove_factor
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.calculus import apply_operator
+from sage_redct.dfinite.definition import defined_by
+from sage_redct.dfinite.symbolic import to_symbolic, to_tree
+from sage_redct.dfinite.trees import Tree, add, factored_tree, multiply, polynomial_tree, symbol, tree_of
+from sage_redct.operators.algebra import Algebra
+from sage_redct.operators.generators import Shift
+from sage_redct.operators.groebner import Divisors
+from sage_redct.operators.interface import read_operators, to_sage
+from sage_redct.telescoping.problem import Problem
+from sage_redct.telescoping.search import as_operators, search
+
+
+class Certificate(SageObject):
+    r"""
+    The function `G` with `L(f) = \Delta(G)`, or `L(f) = G'` for an integral.
+
+    It is a combination of :meth:`basis` with rational coefficients, and stays a log of the
+    reduction until it is asked for.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+        sage: T.certificate("Sn - 2")
+        Certificate of Sn - 2
+    """
+
+    def __init__(self, ideal: Any, problem: Problem, telescoper: Vector) -> None:
+        self._ideal, self._problem, self._telescoper = ideal, problem, telescoper
+        self._field, self._variable = problem.module.field, problem.bound.variable
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _certificate_of, (self._ideal(self.telescoper()),)
+
+    def _repr_(self) -> str:
+        return f"Certificate of {self._ideal(self.telescoper())}"
+
+    def _latex_(self) -> str:
+        return str(self.function()._latex_())
+
+    @cached_property
+    def _witness(self) -> Any:
+        return self._problem.witness(self._telescoper)
+
+    @cached_property
+    def _vector(self) -> Vector:
+        return self._problem.replay.value(self._witness)
+
+    def telescoper(self) -> Any:
+        """
+        The operator `L`.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+            sage: T.certificate("Sn^2 - 4").telescoper()
+            Sn^2 - 4
+        """
+        return to_sage(self._telescoper, self._problem.algebra)
+
+    def basis(self) -> list[Any]:
+        """
+        The functions that `G` is a combination of; for an ideal, in terms of an abstract ``f``.
+
+        EXAMPLES::
+
+            sage: n, x = var("n x")
+            sage: T = telescoping_ideal(bessel_J(n, x), sum_over=n, operators="Dx")
+            sage: T.certificate("Dx").basis()
+            [bessel_J(n, x), n*bessel_J(n, x)/x - bessel_J(n + 1, x)]
+        """
+        return [to_symbolic(function) for function in self._problem.functions]
+
+    def function(self) -> Any:
+        """
+        The function `G` as a symbolic expression.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+            sage: T.certificate("Sn - 2").function()
+            k*binomial(n, k)/(k - n - 1)
+        """
+        return to_symbolic(self._problem.tree(self._vector))
+
+    def operator(self) -> Any:
+        """
+        The operator `Q` with `G = Q(f)`, reduced modulo the annihilator of `f`.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+            sage: T.certificate("Sn - 2").operator()
+            k/(k - n - 1)
+        """
+        return to_sage(*self._operator())
+
+    def _operator(self) -> tuple[Vector, Algebra]:
+        module = self._problem.module
+        orbit = module.orbit(self._problem.presentation.vector)
+        return as_operators(module.algebra, orbit.__getitem__, [self._vector])[0], module.algebra
+
+    def denominator(self) -> Any:
+        """
+        A multiple of the denominators of the coefficients of `G`, found without expanding it.
+
+        Factors that are free of the summation or integration variable are left out.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k)^2, sum_over=k, operators="Sn")
+            sage: T.certificate(T.gen()).denominator()
+            (k - n - 1)^2
+        """
+        poles = self._problem.replay.poles(self._witness).items()
+        factors = (polynomial_tree(place.polynomial, self._field) ** e for place, e in poles)
+        return to_symbolic(multiply(*factors))
+
+    def _root(self, place: Place) -> RationalFunction:
+        constant, slope = coefficients(place.polynomial)
+        return self._field.fraction(-constant, slope)
+
+    def _has_pole(self, place: Place) -> bool:
+        return bool(self._problem.replay.near(self._witness, place, 0))
+
+    def integer_poles(self) -> list[Any]:
+        """
+        The poles of the coefficients of `G` that are integers for some integer values of the
+        shifted variables.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: f = binomial(n, k)^2 * binomial(n + k, k)^2
+            sage: T = telescoping_ideal(f, sum_over=k, operators="Sn")
+            sage: T.certificate(T.gen()).integer_poles()
+            [n + 1, n + 2]
+        """
+        shifted = {each.variable for each in self._problem.free if isinstance(each, Shift)}
+        roots = []
+        for place in self._problem.replay.poles(self._witness):
+            if place.degree == 1 and (root := self._root(place)).names() <= shifted:
+                terms = [c for powers, c in place.polynomial.terms() if any(powers)]
+                if gcd(*map(int, terms)) == 1 and self._has_pole(place):
+                    roots.append(root)
+        roots.sort(key=lambda root: (repr(root - root.constant_term()), root.constant_term()))
+        return [to_symbolic(tree_of(root)) for root in roots]
+
+    def _place_at(self, point: Any) -> Place:
+        algebra, (vector,) = read_operators([point], Algebra(self._field, ()))
+        value = vector[()]
+        if not value.names() <= set(self._field.names[1:]) - self._field.moduli.keys():
+            raise ValueError(f"the point {point} must be rational in the other variables")
+        difference = self._field.generator(self._variable) - self._field(value)
+        (place,) = self._problem.places.factor(difference.numerator)
+        return place
+
+    def laurent(self, point: Any, precision: int = 1) -> dict[int, Any]:
+        """
+        The expansion of the coefficients of `G` at a point, found without expanding `G`.
+
+        OUTPUT: a dictionary that maps `j <` ``precision`` to the factor of `(k - point)^j`, in
+        which the :meth:`basis` is left as it is
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+            sage: T.certificate("Sn - 2").laurent(n + 1)
+            {-1: (n + 1)*binomial(n, k), 0: binomial(n, k)}
+        """
+        terms = self._laurent(self._place_at(point), precision)
+        return {power: to_symbolic(tree) for power, tree in terms.items()}
+
+    def _laurent(self, place: Place, precision: int) -> dict[int, Tree]:
+        local = self._problem.replay.near(self._witness, place, precision)
+        cofactor, order = remove_factor(local.denominator, place.polynomial)
+        expansion = digits(Vector(self._field, local.entries, cofactor), place, order)
+        terms = {}
+        for power in sorted({-column.order for column in expansion.entries}):
+            part = expansion.restricted(lambda column, power=power: column.order == -power)
+            scale = self._field.fraction(place.leading) ** power
+            terms[power] = self._problem.tree(part.rekeyed(lambda column: column.component).scaled(scale))
+        return terms
+
+    def value(self, point: Any) -> Any:
+        """
+        The value of `G` at a point, found without expanding `G`.
+
+        Where a coefficient has a pole that a zero of the summand cancels, the value comes from
+        the nearest regular point by `G(k + 1) = G(k) + L(f)(k)`.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
+            sage: certificate = T.certificate("Sn - 2")
+            sage: certificate.value(2), certificate.value(n + 1).expand()
+            (-n, -1)
+        """
+        place = self._place_at(point)
+        try:
+            return to_symbolic(self._value(place))
+        except (ArithmeticError, RuntimeError) as error:
+            raise ValueError(f"the certificate is singular at {point}: {error}") from None
+
+    def _value(self, place: Place) -> Tree:
+        problem, point = self._problem, tree_of(self._root(place))
+        if not self._has_pole(place):
+            return self._laurent(place, 1).get(0, to_tree(0)).at({self._variable: point})
+        summand = problem.presentation.expression
+        if summand is None or not isinstance(problem.bound, Shift):
+            raise ArithmeticError("a coefficient has a pole there; see laurent()")
+        image = apply_operator(self._telescoper, problem.free, summand)
+        return self._value(problem.places.shifted(place, 1)) + image.at({self._variable: point - 1})
+
+
+def _certificate_of(element: Any) -> Any:
+    return element.certificate()

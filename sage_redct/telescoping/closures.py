@@ -1,0 +1,65 @@
+"""Closure properties and relations of a given shape, on plain data."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+
+from sage_redct.arithmetic.polynomials import Polynomial, lcm
+from sage_redct.arithmetic.relations import dependencies
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.closure import present
+from sage_redct.dfinite.definition import defined_by
+from sage_redct.dfinite.module import Presentation
+from sage_redct.dfinite.trees import Tree, call, symbol
+from sage_redct.operators.algebra import Monomial, degrevlex, normalized
+from sage_redct.operators.generators import Generator, checked
+from sage_redct.operators.groebner import Divisors
+
+
+def generic_solution(name: str, basis: Divisors, values: Mapping[str, Tree] | None = None) -> Tree:
+    """A function about which only ``basis`` is known, with ``values`` for some variables."""
+    variables = [generator.variable for generator in basis.algebra.generators]
+    arguments = [(values or {}).get(variable, symbol(variable)) for variable in variables]
+    return call(defined_by(name, basis), *arguments)
+
+
+def composition(
+    basis: Divisors, values: Mapping[str, Tree], generators: Sequence[Generator] | None
+) -> Presentation:
+    """A solution at new arguments. By default their symbols get the kind of operator they feed."""
+    own = basis.algebra.generators
+    if unknown := values.keys() - {generator.variable for generator in own}:
+        raise ValueError(f"the ideal has no operator on {min(unknown)}")
+    tree = generic_solution("f", basis, values)
+    if generators is None:
+        found = [
+            type(generator)(name)
+            for generator, argument in zip(own, tree.arguments, strict=True)
+            for name in sorted(argument.symbols - tree.head.parameters)
+        ]
+        found.sort(key=lambda generator: own.index(generator) if generator in own else len(own))
+        generators = checked(list(dict.fromkeys(found)))
+    return present(tree, generators)[0]
+
+
+def relations_with_support(
+    presentation: Presentation, support: Iterable[Monomial], eliminated: Sequence[str]
+) -> list[Vector]:
+    """A basis of the relations on ``support`` whose coefficients are free of ``eliminated``."""
+    field, monomials = presentation.module.field, sorted(set(support), key=degrevlex)
+    orbit = presentation.module.orbit(presentation.vector)
+    images = [orbit[monomial] for monomial in monomials]
+    common = reduce(lcm, (image.denominator for image in images), field.unit)
+    indices = [field.index[name] for name in eliminated]
+
+    def by_eliminated_powers(image: Vector) -> Vector:
+        terms: dict[object, dict[Monomial, Polynomial]] = {}
+        scale = common / image.denominator
+        for component, entry in image.entries.items():
+            for powers, value in (entry * scale).terms():
+                rest = tuple(0 if index in indices else e for index, e in enumerate(powers))
+                terms.setdefault((component, *(powers[i] for i in indices)), {})[rest] = value
+        return Vector(field, {key: field.context.from_dict(part) for key, part in terms.items()})
+
+    found = dependencies([by_eliminated_powers(image) for image in images]).items()
+    relations = (Vector.unit(field, index) - combination for index, combination in found)
+    return [normalized(relation.rekeyed(monomials.__getitem__)) for relation in relations]

@@ -1,0 +1,92 @@
+"""
+Algorithm 1 of Brochet and Salvy: visit monomials in order until all further ones depend on those.
+
+It only sees the vector of each monomial, so it serves sums, integrals and annihilators alike.
+"""
+
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
+from sage_redct.arithmetic.relations import coordinates_in
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.operators.algebra import Algebra, Monomial, degrevlex, divides, normalized, raised
+from sage_redct.progress import report
+
+
+class Found(NamedTuple):
+    """Elements of the reduced Gröbner basis in increasing order, and whether these are all."""
+
+    operators: list[Vector]
+    finished: bool
+
+
+class Cutoff(NamedTuple):
+    """Reasons to stop early: a total degree, a first relation, a size of the staircase."""
+
+    max_order: int | None = None
+    first_only: bool = False
+    max_support: int | None = None
+
+
+def _walk(
+    algebra: Algebra, image: Callable[[Monomial], Vector], span: Span, cutoff: Cutoff
+) -> tuple[list[Monomial], list[Monomial], bool]:
+    """The staircase, the leading monomials, and whether the walk came to its end."""
+    staircase: list[Monomial] = []
+    leading: list[Monomial] = []
+    pending = {algebra.identity}
+    while pending and not (cutoff.first_only and leading) and len(staircase) != cutoff.max_support:
+        monomial = min(pending, key=degrevlex)
+        if cutoff.max_order is not None and sum(monomial) > cutoff.max_order:
+            break
+        pending.remove(monomial)
+        if span.add(image(monomial)):
+            staircase.append(monomial)
+            pending.update(raised(monomial, index) for index in range(len(monomial)))
+            report("searching", len(staircase))
+        else:
+            leading.append(monomial)
+        pending = {each for each in pending if not any(divides(m, each) for m in leading)}
+    return staircase, leading, not pending
+
+
+def search(
+    algebra: Algebra, image: Callable[[Monomial], Vector], cutoff: Cutoff | None = None
+) -> Found:
+    """The relations among the vectors ``image(monomial)``, with coefficients in the algebra."""
+
+    def attempt(random: Random) -> Found:
+        span = Span(image(algebra.identity).field, random)
+        staircase, leading, finished = _walk(algebra, image, span, cutoff or Cutoff())
+        report("solving", len(staircase))
+        solutions = coordinates_in(span, [image(monomial) for monomial in leading])
+        operators = [
+            _relation(algebra, monomial, solution.rekeyed(staircase.__getitem__))
+            for monomial, solution in zip(leading, solutions, strict=True)
+        ]
+        return Found(operators, finished)
+
+    return with_lucky_point(attempt)
+
+
+def _relation(algebra: Algebra, monomial: Monomial, combination: Vector) -> Vector:
+    if any(degrevlex(other) > degrevlex(monomial) for other in combination.entries):
+        raise UnluckyPointError
+    entries = (-combination).entries | {monomial: combination.denominator}
+    return normalized(Vector(combination.field, entries).over(algebra.field))
+
+
+def as_operators(
+    algebra: Algebra, image: Callable[[Monomial], Vector], vectors: list[Vector]
+) -> list[Vector]:
+    """Operators under the staircase whose images are ``vectors``."""
+
+    def attempt(random: Random) -> list[Vector]:
+        span = Span(image(algebra.identity).field, random)
+        staircase, _, _ = _walk(algebra, image, span, Cutoff())
+        solutions = coordinates_in(span, vectors)
+        return [solution.rekeyed(staircase.__getitem__) for solution in solutions]
+
+    return with_lucky_point(attempt)
