@@ -4,6 +4,7 @@ Coordinates of vectors of rational functions in the main variable, without adjoi
 Coordinates lie in the field of the other variables.
 """
 
+from math import prod
 from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.field import Field, RationalFunction
@@ -94,6 +95,8 @@ def _local_numerators(vector: Vector, cofactor: Polynomial, place: Place, order:
     """The numerators of ``vector`` divided by ``cofactor``, modulo ``place^order``."""
     field = vector.field
     numerators = remainder(Vector(field, vector.entries), place, order)
+    if cofactor.is_one():
+        return numerators
     inverse = inverse_modulo(field, cofactor, place, order)
     return remainder(numerators.scaled(inverse), place, order)
 
@@ -131,15 +134,25 @@ def _polynomial_part(vector: Vector) -> Vector:
     return Vector.reduced(vector.field, entries, scale)
 
 
+def polar_parts(vector: Vector, poles: Divisor) -> dict[Place | None, Vector]:
+    """The coordinates of ``vector`` by place; its denominator has the places ``poles``."""
+    if not vector:
+        return {}
+    field = vector.field
+    powers = {place: place.polynomial**order for place, order in poles.items()}
+    # The constant factor of the denominator may be large, so it stays out of the divisions.
+    primitive = Vector(field, vector.entries, prod(powers.values(), start=field.unit))
+    constant = vector.denominator / primitive.denominator
+    parts: dict[Place | None, Vector] = {None: _polynomial_part(primitive)}
+    for place, order in poles.items():
+        cofactor = primitive.denominator / powers[place]
+        parts[place] = digits(_local_numerators(primitive, cofactor, place, order), place, order)
+    return {place: Vector(field, v.entries, v.denominator * constant) for place, v in parts.items()}
+
+
 def decompose(vector: Vector, poles: Divisor) -> Vector:
     """The coordinates of ``vector``, whose denominator has the places ``poles``."""
-    if not vector:
-        return vector
-    parts = [_polynomial_part(vector)]
-    for place, order in poles.items():
-        cofactor = vector.denominator / place.polynomial**order
-        parts.append(digits(_local_numerators(vector, cofactor, place, order), place, order))
-    return combine(vector.field, [part.term() for part in parts])
+    return combine(vector.field, [part.term() for part in polar_parts(vector, poles).values()])
 
 
 def recompose(coordinates: Vector) -> Vector:

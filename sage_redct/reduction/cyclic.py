@@ -13,7 +13,7 @@ from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Module
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.reduction.hermite import HermiteReduction
-from sage_redct.reduction.lagrange import Coefficients, divide_by_delta
+from sage_redct.reduction.lagrange import Coefficients, divide_by_delta, remainder_terms
 from sage_redct.reduction.recurrence import RecurrenceReduction
 from sage_redct.reduction.scalar import ScalarReduction
 
@@ -75,14 +75,14 @@ class CyclicReduction:
 
     def _reduce(self, operator: Vector) -> tuple[Vector, Witness]:
         coefficients = [operator[power] for power in range(self._rank)]
-        function, quotient = divide_by_delta(self._generator, coefficients)
-        normal, witness = self._scalar.reduce(function)
+        normal, witness = self._scalar.reduce(remainder_terms(self._generator, coefficients))
 
         @cache
         def certificate() -> Vector:
             # By Lagrange's identity, L*(u) times the cyclic vector is -Delta(P_L(u)).
             multiplier = self._scalar.expand(witness)
             _, boundary = divide_by_delta(self._generator, [multiplier * c for c in self._operator])
+            _, quotient = divide_by_delta(self._generator, coefficients)
             return self._element(quotient) - self._element(boundary)
 
         return normal, Witness(leaf=certificate)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import cache
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.partial_fractions import remainder
+from sage_redct.arithmetic.partial_fractions import Column, remainder
 from sage_redct.arithmetic.places import Place
-from sage_redct.arithmetic.polynomials import Polynomial, coefficients, integer_roots, remove_factor
-from sage_redct.arithmetic.vectors import Vector
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients, content, integer_roots, remove_factor
+from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.operators.generators import Generator
 from sage_redct.reduction.lagrange import Coefficients
-from sage_redct.reduction.scalar import ScalarReduction, Step
+from sage_redct.reduction.scalar import Parts, ScalarReduction, Step
 
 
 class HermiteReduction(ScalarReduction):
@@ -19,12 +19,15 @@ class HermiteReduction(ScalarReduction):
         self._singular = self.singular_places(self.adjoint[-1])
         self._local = cache(self._local_data)
 
-    def image(self, function: RationalFunction) -> RationalFunction:
-        total = self.adjoint[0] * function
-        for coefficient in self.adjoint[1:]:
-            function = function.derivative(self.generator.variable)
-            total += coefficient * function
-        return total
+    def image_terms(self, function: RationalFunction) -> list[RationalFunction]:
+        # The constant factor of the denominator may be large, so it stays out of the derivatives.
+        constant = content(filter(None, coefficients(function.denominator)))
+        current = Vector(self.field, {0: function.numerator}, function.denominator / constant)
+        terms = []
+        for coefficient in self.adjoint:
+            terms.append(current.term(coefficient))
+            current = current.derivative(self.generator.variable)
+        return [combine(self.field, terms, constant)[0]]
 
     def lowering_coefficients(self) -> list[RationalFunction]:
         return self.adjoint
@@ -52,23 +55,20 @@ class HermiteReduction(ScalarReduction):
             falling *= -order - power
         return total
 
-    def pole_steps(self, function: RationalFunction) -> Iterator[Step]:
-        for place, top in self.places.factor(function.denominator).items():
+    def pole_steps(self, parts: Parts) -> Iterator[Step]:
+        """Remove each order from the top down, except at the roots of the indicial polynomial."""
+        for place in [place for place in parts if place]:
             offset, indicial = self._local(place)
             power = self.field.fraction(place.polynomial)
-            skipped = self.field.zero
-            for order in range(top, 0, -1):
-                numerator, actual = self.polar_numerator(function - skipped, place)
-                if actual < order:
-                    continue
-                leading = remainder(numerator, place, 1)
-                if value := self._indicial_value(indicial, order + offset):
-                    scaled = leading.scaled(self.field.fraction(indicial.denominator))
+            for order in range(max(column.order for column in parts[place].entries), 0, -1):
+                columns = (Column(place, order, 0, digit) for digit in range(place.degree))
+                part = parts.get(place, Vector(self.field, {}))
+                top = sum((part[c] * self.variable**c.digit for c in columns), self.field.zero)
+                if top and (value := self._indicial_value(indicial, order + offset)):
+                    scaled = Vector.of(self.field, {0: top * self.field.fraction(indicial.denominator)})
                     subtracted = self.divided_modulo(scaled, value, place, 1) / power ** (order + offset)
-                    function -= self.image(subtracted)
-                    yield function, subtracted
-                else:
-                    skipped += leading[0] / power**order
+                    parts = self.parts(self.image_terms(-subtracted), parts)
+                    yield parts, subtracted
 
     def exceptional_poles(self) -> Iterator[tuple[Place, int]]:
         """Poles whose image has no pole, or a lower one than expected."""

@@ -28,6 +28,13 @@ def divide_by_delta(
     return carried, quotient[::-1]
 
 
+def remainder_terms(generator: Generator, operator: Coefficients) -> list[RationalFunction]:
+    """Summands of the ``R`` of :func:`divide_by_delta`, each with few poles."""
+    if isinstance(generator, Shift):
+        return adjoint(generator, operator)
+    return [divide_by_delta(generator, operator)[0]]
+
+
 def adjoint(generator: Generator, operator: Coefficients) -> list[RationalFunction]:
     """The coefficients of the adjoint, by powers of the inverse shift or of the derivation."""
     if isinstance(generator, Shift):

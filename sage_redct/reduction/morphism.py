@@ -214,7 +214,7 @@ class ReducedFunctions(UniqueRepresentation, Parent):
         return self._functions(entries.get(0, 0))
 
     def _element_constructor_(self, value: Any) -> ReducedFunction:
-        element: ReducedFunction = self.element_class(self, *self._reduction.reduce(self._read(value)))
+        element: ReducedFunction = self.element_class(self, *self._reduction.reduce([self._read(value)]))
         return element
 
     def _an_element_(self) -> Any:
@@ -311,8 +311,11 @@ class CanonicalForm(Morphism):
     def _steps(self, function: Any) -> list[tuple[str, RationalFunction]]:
         reduction, value = self._reduction, self._space._read(function)
         steps = [("input", value)]
-        steps += [("weak reduction of poles", step[0]) for step in reduction.pole_steps(value)]
-        weak, _ = reduction.reduce_polynomial_part(reduction.coordinates(steps[-1][1]))
+        parts = reduction.parts([value])
+        for step in reduction.pole_steps(parts):
+            parts = step[0]
+            steps.append(("weak reduction of poles", reduction.function(reduction.coordinates(parts))))
+        weak = reduction.coordinates(reduction.reduce_polynomial_part(parts)[0])
         polar = weak
         while pivots := [c for c in polar.entries if c.place and c in reduction.echelon.rows]:
             polar, _ = reduction.echelon.substitute(polar, pivots)

@@ -13,7 +13,9 @@ from sage_redct.arithmetic.places import Place, by_orbit
 from sage_redct.arithmetic.polynomials import coefficients, remove_factor
 from sage_redct.operators.generators import Generator
 from sage_redct.reduction.lagrange import Coefficients
-from sage_redct.reduction.scalar import ScalarReduction, Step
+from sage_redct.reduction.scalar import Parts, ScalarReduction, Step
+from sage_redct.arithmetic.partial_fractions import recompose
+from sage_redct.arithmetic.vectors import Vector
 
 
 class RecurrenceReduction(ScalarReduction):
@@ -38,10 +40,9 @@ class RecurrenceReduction(ScalarReduction):
             self._anchors[place.orbit] = place.position - floor(mean)
         return self.places.shifted(place, self._anchors[place.orbit] - place.position)
 
-    def image(self, function: RationalFunction) -> RationalFunction:
+    def image_terms(self, function: RationalFunction) -> list[RationalFunction]:
         name = self.generator.variable
-        terms = (p * function.shift(name, -power) for power, p in enumerate(self.adjoint) if p)
-        return sum(terms, self.field.zero)
+        return [p * function.shift(name, -power) for power, p in enumerate(self.adjoint) if p]
 
     def lowering_coefficients(self) -> list[RationalFunction]:
         """By powers of the backward difference."""
@@ -51,22 +52,24 @@ class RecurrenceReduction(ScalarReduction):
             for power in range(self.order + 1)
         ]
 
-    def pole_steps(self, function: RationalFunction) -> Iterator[Step]:
+    def pole_steps(self, parts: Parts) -> Iterator[Step]:
         """Algorithm 2: remove the outermost pole, on one side of the window and then the other."""
-        for found in by_orbit(list(self.places.factor(function.denominator))).values():
+        for found in by_orbit([place for place in parts if place]).values():
             anchor = self.anchor(found[0])
             span = self.places.span([anchor, *found])
             above = [(place, 0) for place in reversed(span) if place.position > anchor.position]
             below = [(p, self.order) for p in span if p.position <= anchor.position - self.order]
             for place, end in above + below:
-                numerator, order = self.polar_numerator(function, place)
-                if order:
+                if place in parts:
+                    polar = recompose(parts[place])
+                    constant, order = remove_factor(polar.denominator, place.polynomial)
                     cofactor, excess = remove_factor(self.adjoint[end].numerator, place.polynomial)
+                    numerator = Vector(self.field, polar.entries, constant)
                     top = self.divided_modulo(numerator, cofactor, place, order)
                     bottom = self.field.fraction(place.polynomial) ** (order + excess)
                     subtracted = (top / bottom).shift(self.generator.variable, end)
-                    function -= self.image(subtracted)
-                    yield function, subtracted
+                    parts = self.parts(self.image_terms(-subtracted), parts)
+                    yield parts, subtracted
 
     def exceptional_poles(self) -> Iterator[tuple[Place, int]]:
         """Corollary 1: an extreme coefficient hides the pole by which ``u`` would be found."""

@@ -7,7 +7,7 @@ assembly (Algorithm 5). Subclasses reduce poles.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from sage_redct.arithmetic.echelon import Echelon
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import (
     Column,
-    decompose,
+    polar_parts,
     inverse_modulo,
     recompose,
     remainder,
@@ -29,15 +29,17 @@ from sage_redct.arithmetic.polynomials import (
     leading_coefficient,
     remove_factor,
 )
-from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.arithmetic.vectors import Term, Vector, combine
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.operators.generators import Generator
 from sage_redct.progress import report
 from sage_redct.reduction.lagrange import Coefficients, adjoint
 from sage_redct.settings import check_limit
 
+# The coordinates of a function, by place. Summing them would only bring resultants.
+Parts = dict[Place | None, Vector]
 # A function after one step, and the u whose image that step subtracted.
-Step = tuple[RationalFunction, RationalFunction]
+Step = tuple[Parts, RationalFunction]
 
 
 class ScalarReduction(ABC):
@@ -50,14 +52,15 @@ class ScalarReduction(ABC):
         self.places = Places(self.field)
         self.variable = self.field.generator(generator.variable)
         self._powers: dict[int, Vector] = {}
+        self._inverses: dict[tuple[str, Place, int], RationalFunction] = {}
         self.offset, self.indicial = self._indicial_at_infinity()
 
     @abstractmethod
-    def image(self, function: RationalFunction) -> RationalFunction:
-        """``L*(function)``."""
+    def image_terms(self, function: RationalFunction) -> list[RationalFunction]:
+        """Summands of ``L*(function)``, each with few poles."""
 
     @abstractmethod
-    def pole_steps(self, function: RationalFunction) -> Iterator[Step]:
+    def pole_steps(self, parts: Parts) -> Iterator[Step]:
         """The weak reduction of poles, one subtraction at a time."""
 
     @abstractmethod
@@ -79,17 +82,28 @@ class ScalarReduction(ABC):
                 )
         return {place: order for place, (_, order) in orders.items()}
 
-    def polar_numerator(self, function: RationalFunction, place: Place) -> tuple[Vector, int]:
-        """The numerator of the polar part at a place, and its order."""
-        part = truncate(Vector.of(self.field, {0: function}), place)
-        cofactor, order = remove_factor(part.denominator, place.polynomial)
-        return Vector(self.field, part.entries, cofactor), order
+    def parts(self, summands: Iterable[RationalFunction], start: Parts | None = None) -> Parts:
+        """The sum of ``start`` and of some functions."""
+        terms: dict[Place | None, list[Term]] = {}
+        for summand in summands:
+            poles = self.places.factor(summand.denominator)
+            for place, part in polar_parts(Vector.of(self.field, {0: summand}), poles).items():
+                terms.setdefault(place, []).append(part.term())
+        total = dict(start or {})
+        for place, found in terms.items():
+            total[place] = combine(self.field, found + [total[place].term()] if place in total else found)
+        return {place: part for place, part in total.items() if part}
+
+    def coordinates(self, parts: Parts) -> Vector:
+        return combine(self.field, [part.term() for part in parts.values()])
 
     def divided_modulo(
         self, numerator: Vector, divisor: Polynomial, place: Place, order: int
     ) -> RationalFunction:
-        inverse = inverse_modulo(self.field, divisor, place, order)
-        return remainder(numerator.scaled(inverse), place, order)[0]
+        key = str(divisor), place, order
+        if key not in self._inverses:
+            self._inverses[key] = inverse_modulo(self.field, divisor, place, order)
+        return remainder(numerator.scaled(self._inverses[key]), place, order)[0]
 
     def _indicial_at_infinity(self) -> tuple[int, RationalFunction]:
         """``sigma`` and ``p``, in the main variable, with ``L*(n^s) ~ p(s) n^(s + sigma)``."""
@@ -107,34 +121,32 @@ class ScalarReduction(ABC):
     def _roots(self) -> set[int]:
         return {root for root in integer_roots(self.indicial.numerator) if root >= 0}
 
-    def coordinates(self, function: RationalFunction) -> Vector:
-        return decompose(Vector.of(self.field, {0: function}), self.places.factor(function.denominator))
-
     def _power_image(self, exponent: int) -> Vector:
         if exponent not in self._powers:
-            self._powers[exponent] = self.coordinates(self.image(self.variable**exponent))
+            self._powers[exponent] = self.parts(self.image_terms(self.variable**exponent))[None]
         return self._powers[exponent]
 
-    def reduce_polynomial_part(self, coordinates: Vector) -> tuple[Vector, list[Witness]]:
+    def reduce_polynomial_part(self, parts: Parts) -> tuple[Parts, list[Witness]]:
         """The weak reduction of polynomials."""
-        witnesses = []
-        top = max((c.order for c in coordinates.entries if c.place is None), default=-1)
+        polynomial, witnesses = parts.get(None, Vector(self.field, {})), []
+        top = max((column.order for column in polynomial.entries), default=-1)
         for power in range(top, max(self.offset, 0) - 1, -1):
             column, exponent = Column(None, power, 0), power - self.offset
-            if column in coordinates.entries and exponent not in self._roots:
+            if column in polynomial.entries and exponent not in self._roots:
                 image = self._power_image(exponent)
-                scale = coordinates[column] / image[column]
-                coordinates = combine(self.field, [coordinates.term(), image.term(-scale)])
+                scale = polynomial[column] / image[column]
+                polynomial = combine(self.field, [polynomial.term(), image.term(-scale)])
                 witnesses.append(Witness(leaf=self.variable**exponent).scaled(scale))
-        return coordinates, witnesses
+        return parts | {None: polynomial}, witnesses
 
-    def weak_form(self, function: RationalFunction) -> tuple[Vector, Witness]:
+    def weak_form(self, summands: Iterable[RationalFunction]) -> tuple[Vector, Witness]:
         """Coordinates after both weak reductions, and the ``u`` whose image was subtracted."""
-        witnesses = []
-        for function, subtracted in self.pole_steps(function):  # noqa: B020, B007
-            witnesses.append(Witness(leaf=subtracted))
-        coordinates, more = self.reduce_polynomial_part(self.coordinates(function))
-        return coordinates, Witness.sum(self.field, witnesses + more)
+        parts, witnesses = self.parts(summands), []
+        for step in self.pole_steps(parts):
+            parts = step[0]
+            witnesses.append(Witness(leaf=step[1]))
+        parts, more = self.reduce_polynomial_part(parts)
+        return self.coordinates(parts), Witness.sum(self.field, witnesses + more)
 
     def exceptional_functions(self) -> Iterator[RationalFunction]:
         """The ``u`` whose weakly reduced images span all that the weak reduction misses."""
@@ -159,15 +171,15 @@ class ScalarReduction(ABC):
         echelon, unit = Echelon(self.field, priority), self.field.unit
         for function in self.exceptional_functions():
             report("exceptional relations")
-            coordinates, subtracted = self.weak_form(self.image(function))
+            coordinates, subtracted = self.weak_form(self.image_terms(function))
             terms = [(unit, unit, Witness(leaf=function)), (-unit, unit, subtracted)]
             echelon.insert(coordinates, Witness(terms))
         return echelon
 
-    def reduce(self, function: RationalFunction) -> tuple[Vector, Witness]:
-        """The coordinates of the canonical form, and ``u`` with function = form + ``L*(u)``."""
+    def reduce(self, summands: Iterable[RationalFunction]) -> tuple[Vector, Witness]:
+        """The coordinates of the canonical form, and ``u`` with sum = form + ``L*(u)``."""
         echelon = self.echelon
-        coordinates, weak = self.weak_form(function)
+        coordinates, weak = self.weak_form(summands)
         coordinates, strong = echelon.reduce(coordinates)
         return coordinates, Witness.sum(self.field, [weak, strong])
 
