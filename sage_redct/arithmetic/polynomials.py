@@ -5,7 +5,9 @@ Contexts are lexicographic. The *main variable* is the first one, so FLINT's own
 division with respect to it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
 
 from flint import fmpz_poly
@@ -13,6 +15,9 @@ from flint.utils.flint_exceptions import DomainError
 
 # An ``fmpz_mpoly``. Its stubs cannot express the mixed arithmetic with ``int`` used throughout.
 Polynomial: TypeAlias = Any
+
+# Above this degree, shifting in one variable pays for the conversion to a dense polynomial.
+DENSE_DEGREE = 40
 
 
 def degree(polynomial: Polynomial, index: int = 0) -> int:
@@ -35,10 +40,29 @@ def leading_coefficient(polynomial: Polynomial) -> Polynomial:
     return polynomial // polynomial.context().gen(0) ** degree(polynomial)
 
 
+def _slices(polynomial: Polynomial, index: int) -> dict[tuple[Any, Any], Any]:
+    """Dense polynomials in one variable, by the exponents before and after it."""
+    size = degree(polynomial, index) + 1
+    slices: dict[tuple[Any, Any], list[Any]] = defaultdict(lambda: [0] * size)
+    for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+        slices[exponents[:index], exponents[index + 1 :]][exponents[index]] = coefficient
+    return {rest: fmpz_poly(values) for rest, values in slices.items()}
+
+
 def shift(polynomial: Polynomial, index: int, amount: int) -> Polynomial:
     """Add ``amount`` to one variable."""
-    if not amount or polynomial.degrees()[index] <= 0:
+    top = polynomial.degrees()[index]
+    if not amount or top <= 0:
         return polynomial
+    if top > DENSE_DEGREE:
+        image = fmpz_poly([amount, 1])
+        return polynomial.context().from_dict(
+            {
+                (*before, power, *after): value
+                for (before, after), part in _slices(polynomial, index).items()
+                for power, value in enumerate(part(image).coeffs())
+            }
+        )
     images = list(polynomial.context().gens())
     images[index] += amount
     return polynomial.compose(*images)
@@ -91,23 +115,13 @@ def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
 
 def integer_roots(polynomial: Polynomial, index: int = 0) -> list[int]:
     """The integer values of one variable at which a nonzero polynomial vanishes identically."""
-    size = degree(polynomial, index) + 1
-    slices: dict[tuple[int, ...], list[Any]] = {}
-    for exponents, coefficient in polynomial.terms():
-        rest = exponents[:index] + exponents[index + 1 :]
-        slices.setdefault(rest, [0] * size)[exponents[index]] = coefficient
-    common = fmpz_poly()
-    for values in slices.values():
-        common = common.gcd(fmpz_poly(values))
+    common = reduce(fmpz_poly.gcd, _slices(polynomial, index).values())
     return sorted(int(root) for root, _ in common.roots())
 
 
 def to_dense(polynomial: Polynomial, index: int) -> fmpz_poly:
     """A polynomial in one variable alone as a dense one, which is faster at high degree."""
-    values = [0] * (degree(polynomial, index) + 1)
-    for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
-        values[exponents[index]] = coefficient
-    return fmpz_poly(values)
+    return next(iter(_slices(polynomial, index).values()), fmpz_poly())
 
 
 def from_dense(values: Sequence[Any], context: Any, index: int) -> Polynomial:

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from random import Random
 from typing import Any
 
+from sage_redct.arithmetic.dense import DenseField
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.progress import report
 
 
 def _eliminate(row: Vector, pivot_row: Vector, key: Any) -> Vector:
@@ -18,11 +20,11 @@ def _eliminate(row: Vector, pivot_row: Vector, key: Any) -> Vector:
     return combine(row.field, terms).primitive()
 
 
-def _solve(equations: list[Vector]) -> dict[int, Vector]:
+def _triangular(equations: list[Vector]) -> dict[int, Vector]:
     """
-    Fraction-free Gauss-Jordan elimination of the unknowns ``0, 1, ...``, one per equation.
+    Fraction-free elimination of the unknowns ``0, 1, ...``, one for each equation.
 
-    Returns each unknown's equation, monic in it and free of the others.
+    Returns each unknown's equation, which is free of the unknowns listed before it.
     """
     size = len(equations)
     pending = [equation.primitive() for equation in equations]
@@ -40,46 +42,55 @@ def _solve(equations: list[Vector]) -> dict[int, Vector]:
             pivot_row = pivot_row.monic(unknown).primitive()
         pending = [_eliminate(r, pivot_row, unknown) if unknown in r.entries else r for r in pending]
         done[unknown] = pivot_row
-    for unknown in reversed(done):
-        for later in [key for key in done[unknown].entries if key < size and key != unknown]:
-            done[unknown] = _eliminate(done[unknown], done[later], later)
-    return {unknown: row.monic(unknown) for unknown, row in done.items()}
+        report("solving")
+    return done
 
 
-def _numerator_relations(
-    field: Field, vectors: list[dict[Any, Polynomial]], pivots: list[Any]
-) -> list[Vector]:
-    """For each vector after the first ``len(pivots)``, its coordinates on those, at the pivots."""
-    size = len(pivots)
-    equations = [
-        Vector(field, {i: vector[pivot] for i, vector in enumerate(vectors) if pivot in vector})
-        for pivot in pivots
-    ]
-    solved = _solve(equations)
-    return [
-        Vector.of(field, {unknown: row[target] for unknown, row in solved.items()})
-        for target in range(size, len(vectors))
-    ]
+def _back_substitute(field: Field, rows: dict[int, Vector], target: int) -> Vector:
+    """The solution for one right-hand side, kept over its least common denominator."""
+    values = {target: -field.unit}
+    for unknown, row in reversed(rows.items()):
+        products = (entry * values[key] for key, entry in row.entries.items() if key in values)
+        if total := field.reduce(sum(products, 0 * field.unit)):
+            value = field.fraction(-total, row.entries[unknown])
+            if not value.denominator.is_one():
+                values = {key: entry * value.denominator for key, entry in values.items()}
+            values[unknown] = value.numerator
+    denominator = -values.pop(target)
+    return Vector(field, values, denominator)
+
+
+def _solutions(basis: list[Vector], targets: list[Vector], pivots: list[Any]) -> list[Vector]:
+    """Solve the equations at ``pivots``, and check the others."""
+    field, used = targets[0].field, set(pivots)
+    vectors = [vector.entries for vector in basis + targets]
+    rows = _triangular(
+        [Vector(field, {i: v[pivot] for i, v in enumerate(vectors) if pivot in v}) for pivot in pivots]
+    )
+
+    def unused(vector: Vector) -> Vector:
+        return Vector(field, {key: e for key, e in vector.entries.items() if key not in used})
+
+    remaining = [unused(vector) for vector in basis]
+    results = []
+    for index, target in enumerate(targets, len(basis)):
+        solution = _back_substitute(field, rows, index)
+        if solution.times(remaining) != unused(target):
+            raise UnluckyPointError
+        entries = {i: entry * basis[i].denominator for i, entry in solution.entries.items()}
+        results.append(Vector.reduced(field, entries, solution.denominator * target.denominator))
+    return results
 
 
 def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
     """The exact coordinates of ``targets``, which ``span`` found dependent on its vectors."""
     if not targets:
         return []
-    field, basis, pivots = targets[0].field, span.vectors, set(span.pivots)
-    solutions = _numerator_relations(field, [v.entries for v in (*basis, *targets)], span.pivots)
-
-    def unused(vector: Vector) -> Vector:
-        return Vector(field, {key: e for key, e in vector.entries.items() if key not in pivots})
-
-    remaining = [unused(vector) for vector in basis]
-    results = []
-    for target, solution in zip(targets, solutions, strict=True):
-        if solution.times(remaining) != unused(target):
-            raise UnluckyPointError
-        entries = {i: entry * basis[i].denominator for i, entry in solution.entries.items()}
-        results.append(Vector.reduced(field, entries, solution.denominator * target.denominator))
-    return results
+    dense = DenseField.suited_to([*span.vectors, *targets])
+    if dense is None:
+        return _solutions(span.vectors, list(targets), span.pivots)
+    found = _solutions([*map(dense.enter, span.vectors)], [*map(dense.enter, targets)], span.pivots)
+    return [dense.leave(solution) for solution in found]
 
 
 def dependencies(vectors: Sequence[Vector]) -> dict[int, Vector]:

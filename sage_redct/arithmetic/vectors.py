@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.polynomials import Polynomial, content, exact_quotient, lcm, shift
+from sage_redct.arithmetic.polynomials import Polynomial, content, degree, exact_quotient, lcm, shift
 
 # A vector times a numerator over a denominator, which need not be in lowest terms.
 Term = tuple[Polynomial, Polynomial, "Vector"]
@@ -179,6 +179,23 @@ def _divide_by_content(
             quotient = entries[key] / common
         quotients[key] = quotient
     return quotients, common
+
+
+def gathered(vectors: Iterable[Vector]) -> list[Vector]:
+    """
+    Vectors with the same sum whose denominators are coprime in the main variable.
+
+    Adding up vectors with different poles cancels nothing, and can be very much larger.
+    """
+    groups: list[Vector] = []
+    for vector in sorted(filter(None, vectors), key=lambda each: degree(each.denominator)):
+        polynomial, related, others = degree(vector.denominator) == 0, [vector], []
+        for group in groups:
+            shares = polynomial or degree(group.denominator.gcd(vector.denominator)) > 0
+            (related if shares else others).append(group)
+        total = combine(vector.field, [each.term() for each in related]) if related[1:] else vector
+        groups = [*others, total] if total else others
+    return groups
 
 
 def combine(field: Field, terms: Iterable[Term], divisor: Polynomial = None) -> Vector:

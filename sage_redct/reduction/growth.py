@@ -36,11 +36,11 @@ class GrowthBound:
     """
     The bound at one place. *Size* is the degree at infinity, and the pole order elsewhere.
 
-    The unknowns are the components of ``g`` over factors of the sizes ``scales``.
+    The unknown ``h`` is ``g`` over the denominators of the matrix, whose sizes are ``scales``.
     """
 
     def __init__(self, field: Field, recurrence: Recurrence, scales: Mapping[Key, int]) -> None:
-        self._field, self._recurrence, self._scales = field, recurrence, scales
+        self._field, self._recurrence = field, recurrence
         self._inputs, self._outputs = _balanced_weights(recurrence, scales)
         self._lag = 0
         leading = [self._equation(output, 1) for output in self._outputs]
@@ -53,12 +53,12 @@ class GrowthBound:
         return min(weight for key, weight in self._outputs.items() if key[0] == component)
 
     def sizes(self, target_sizes: Mapping[int, int]) -> dict[int, int]:
-        """A bound for each component of ``g``, given one for each component of ``t``."""
+        """A bound for each component of ``h``, given one for each component of ``t``."""
         level = max(target_sizes[key[0]] - weight for key, weight in self._outputs.items())
         level = max([level + self._lag, *self._roots])
         result: dict[int, int] = {}
         for key, weight in self._inputs.items():
-            size = level + weight + self._scales[key]
+            size = level + weight
             result[key[0]] = max(size, result.get(key[0], size))
         return result
 

@@ -1,7 +1,8 @@
 """
 Where a solution ``g`` of ``Delta(g) = t`` can have poles, given those of ``t``.
 
-Both classes answer with a proved bound for each place and component.
+Write each component of ``g`` as ``h`` times the denominator of the matrix's row (shifted back, for
+a difference). Both classes give a proved bound on the poles of ``h``, by place and component.
 """
 
 from collections.abc import Iterator
@@ -21,8 +22,8 @@ class Region(Protocol):
     def poles(self, target: Poles) -> Iterator[tuple[Place, list[int]]]:
         """The bounds, starting near the singularities."""
 
-    def distance(self, place: Place) -> int:
-        """How far a place is from where poles should survive."""
+    def offset(self, place: Place) -> int:
+        """How far, and on which side, a place is from where poles should survive."""
 
 
 def singular_places(places: Places, matrix: Matrix) -> list[Place]:
@@ -54,11 +55,11 @@ class _Transport:
         return self._orders[place]
 
     def __call__(self, orders: list[int], place: Place) -> list[int]:
-        result = [0] * len(orders)
+        found: list[list[int]] = [[] for _ in orders]
         for order, row in zip(orders, self._orders_at(place), strict=True):
             for column, added in row.items():
-                result[column] = max(result[column], order + added)
-        return result
+                found[column].append(order + added)
+        return list(map(max, found))
 
 
 class DifferenceRegion:
@@ -74,35 +75,35 @@ class DifferenceRegion:
         matrices = module.matrices[generator], module.inverse(generator)
         singular = [place for matrix in matrices for place in singular_places(places, matrix)]
         self._forward, self._backward = (_Transport(each, set(singular)) for each in matrices)
+        self._poles = [places.factor(row.denominator) for row in matrices[0]]
         self._singular = by_orbit(singular)
         self._windows = {
             orbit: (min(p.position for p in found), max(p.position for p in found))
             for orbit, found in self._singular.items()
         }
 
-    def distance(self, place: Place) -> int:
+    def offset(self, place: Place) -> int:
         first, last = self._windows.setdefault(place.orbit, (place.position, place.position))
-        return max(first - place.position, place.position - last, 0)
+        return place.position - min(max(place.position, first), last)
 
     def poles(self, target: Poles) -> Iterator[tuple[Place, list[int]]]:
         targeted = by_orbit(list(target))
         for orbit in self._singular | targeted:
             ends = self._singular.get(orbit, []) + targeted.get(orbit, [])
             bounds = self._along(self._places.span(ends), target)
-            yield from sorted(bounds, key=lambda pair: self.distance(pair[0]))
+            yield from sorted(bounds, key=lambda pair: abs(self.offset(pair[0])))
 
     def _along(self, span: list[Place], target: Poles) -> Iterator[tuple[Place, list[int]]]:
         none = [0] * self._rank
-        rising, orders = [], none
+        rising = [none]
         for place in span:
-            orders = list(map(max, self._forward(orders, place), target.get(place, none)))
-            rising.append(orders)
+            rising.append(list(map(max, self._forward(rising[-1], place), target.get(place, none))))
         orders = none
-        for index in range(len(span) - 1, 0, -1):
-            place = span[index]
+        for place, before in zip(reversed(span), reversed(rising[:-1]), strict=True):
             orders = self._backward(list(map(max, orders, target.get(place, none))), place)
-            orders = list(map(min, orders, rising[index - 1]))
-            yield span[index - 1], orders
+            orders = list(map(min, orders, before))
+            cleared = [order + poles.get(place, 0) for order, poles in zip(orders, self._poles, strict=True)]
+            yield self._places.shifted(place, -1), cleared
 
 
 class DerivativeRegion:
@@ -116,7 +117,7 @@ class DerivativeRegion:
             for place in singular_places(places, matrix)
         }
 
-    def distance(self, place: Place) -> int:
+    def offset(self, place: Place) -> int:
         return 0 if place in self._bounds else 1
 
     def poles(self, target: Poles) -> Iterator[tuple[Place, list[int]]]:

@@ -23,6 +23,8 @@ from sage_redct.reduction.growth import bound_at_infinity
 from sage_redct.reduction.regions import DerivativeRegion, DifferenceRegion, Poles, Region
 from sage_redct.settings import check_limit
 
+MOST_SHIFTS = 32
+
 
 class SystemReduction:
     """The reduction for ``generator``, whose variable is the main one; a shift is invertible."""
@@ -44,19 +46,40 @@ class SystemReduction:
         place, order, component, digit = column
         if place is None:
             return 0, order - self._infinity.weight(component), order, component
-        distance = self._region.distance(place)
+        distance = abs(self._region.offset(place))
         return 1, distance, order, place.orbit, place.position, digit, component
 
     def reduce(self, vector: Vector) -> tuple[Vector, Witness]:
         """The coordinates of the normal form, and ``g`` with vector = normal form + Delta(g)."""
+        vector, witnesses = self._shifted_closer(vector) if self._step else (vector, [])
         normal = decompose(vector, self._places.factor(vector.denominator))
-        witnesses = []
         while True:
             normal, witness = self._echelon.reduce(normal)
             witnesses.append(witness)
             if not self._cover(normal.entries):
                 self._echelon.kept.update(normal.entries)
                 return normal, Witness.sum(self._field, witnesses)
+
+    def _shifted_closer(self, vector: Vector) -> tuple[Vector, list[Witness]]:
+        """Shift a vector as a whole while that brings its poles nearer: cheaper than row by row."""
+
+        def offsets(candidate: Vector) -> list[int]:
+            poles = self._places.factor(candidate.denominator).items()
+            return [self._region.offset(place) * place.degree * order for place, order in poles]
+
+        witnesses: list[Witness] = []
+        while total := sum(current := offsets(vector)):
+            if total < 0:
+                moved, subtracted = self.module.apply(self.generator, vector), -vector
+            else:
+                back = vector.times(self.module.inverse(self.generator))
+                moved = subtracted = back.shift(self.generator.variable, -1)
+            # Far poles are left to the rows, which check the limit on their distance.
+            if len(witnesses) == MOST_SHIFTS or sum(map(abs, offsets(moved))) >= sum(map(abs, current)):
+                break
+            vector = moved
+            witnesses.append(Witness(leaf=subtracted))
+        return vector, witnesses
 
     def kernel(self) -> list[Vector]:
         """A basis of the vectors with ``Delta(g) = 0``."""
@@ -86,12 +109,8 @@ class SystemReduction:
         return True
 
     def _generators(self, degrees: list[int], poles: Poles) -> Iterator[Column]:
-        """Coordinates that span every ``g`` whose image has at most these degrees and poles."""
+        """Coordinates that span every ``h`` for which the image of ``g`` has at most these degrees and poles."""
         bounds = self._infinity.sizes(dict(enumerate(degrees)))
-        if poles:
-            # These trade the poles of the matrix for polynomials, whose images are smaller.
-            for component, row in enumerate(self._matrix):
-                bounds[component] = max(bounds[component], degree(row.denominator) - 1)
         check_limit("degree", max(bounds.values()), "the degree bound for a certificate")
         powers = [Column(None, power, i) for i, top in bounds.items() for power in range(top + 1)]
         yield from sorted(powers, key=lambda each: (each.order - bounds[each.component], each.component))
@@ -101,24 +120,13 @@ class SystemReduction:
                 for component in (i for i, top in enumerate(orders) if order <= top):
                     yield from (Column(place, order, component, d) for d in range(place.degree))
 
-    def _polynomial(self, power: int, poles: dict[Place, int]) -> Polynomial:
-        """A polynomial of this degree that cancels as many of ``poles`` as it can."""
-        result = self._field.unit
-        for place in chain.from_iterable(repeat(*pair) for pair in poles.items()):
-            if place.degree <= power:
-                result *= shift(place.polynomial, 0, -self._step)
-                power -= place.degree
-        return result * self._field.context.gen(0) ** power
-
     def _insert(self, column: Column) -> None:
-        poles = self._places.factor(self._matrix[column.component].denominator)
-        candidates = list(poles)
-        if column.place is None:
-            vector = Vector(self._field, {column.component: self._polynomial(column.order, poles)})
-        else:
-            vector = column.vector(self._field)
-            candidates += [column.place, self._places.shifted(column.place, self._step)]
+        # With the row's denominator as a factor, the image has poles in one orbit only.
+        factor = shift(self._matrix[column.component].denominator, 0, -self._step)
+        vector = column.vector(self._field).scaled(self._field.fraction(factor))
         image = self.module.telescoped(self.generator, vector)
-        orders = {place: remove_factor(image.denominator, place.polynomial)[1] for place in candidates}
-        coordinates = decompose(image, {place: order for place, order in orders.items() if order})
+        place = column.place
+        candidates = [place, self._places.shifted(place, self._step)] if place else []
+        orders = {each: remove_factor(image.denominator, each.polynomial)[1] for each in candidates}
+        coordinates = decompose(image, {each: order for each, order in orders.items() if order})
         self._echelon.insert(coordinates, Witness(leaf=vector))

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.places import Places
-from sage_redct.arithmetic.vectors import Vector
+from sage_redct.arithmetic.vectors import Vector, combine, gathered
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.module import Module, Presentation
@@ -132,11 +132,17 @@ class Problem:
         """The ``G`` with ``telescoper(f) = Delta(G)``."""
         return self.replay.value(self.witness(telescoper))
 
-    def check(self, telescoper: Vector, certificate: Vector) -> bool:
+    def summands(self, telescoper: Vector) -> list[Vector]:
+        """The certificate as a sum that is not brought to a common denominator."""
+        return self.replay.summands(self.witness(telescoper))
+
+    def check(self, telescoper: Vector, certificate: list[Vector]) -> bool:
         """Whether ``telescoper(f) = Delta(G)``. This uses only the module's own matrices."""
-        orbit = self.module.orbit(self.presentation.vector, self.free)
-        left = orbit.apply(telescoper.over(self.module.field))
-        return left == self.module.telescoped(self.bound, certificate)
+        module, zero = self.module, Vector(self.module.field, {})
+        terms = module.image_summands(telescoper.over(module.field), self.free, self.presentation.vector)
+        for summand in certificate:
+            terms += [-module.apply(self.bound, summand), -self.bound.telescoped(summand, zero)]
+        return not combine(module.field, [term.term() for term in gathered(terms)])
 
     @cached_property
     def functions(self) -> tuple[Tree, ...]:

@@ -9,7 +9,7 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import truncate
 from sage_redct.arithmetic.places import Place, Places
 from sage_redct.arithmetic.polynomials import degree, shift
-from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.arithmetic.vectors import Vector, combine, gathered
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.operators.generators import Generator, Shift
@@ -22,43 +22,58 @@ class Original(NamedTuple):
     vector: Vector
 
 
+# The explicit summands of a witness, and the applications in it with their weights.
+Split = tuple[list[Vector], list[tuple[Applied, RationalFunction]]]
+
+
 class Replay:
     """Evaluates witnesses in ``module``. Their plain leaves are coordinates on ``basis``."""
 
     def __init__(self, module: Module, basis: Matrix, places: Places) -> None:
         self._module, self._basis, self._places, self._field = module, basis, places, module.field
-        self._split: Callable[[Witness], tuple[Vector, list[tuple[Applied, RationalFunction]]]]
-        self._split = cache(self._split_once)
-        self._applied = cache(self._apply)
+        self._split: Callable[[Witness], Split] = cache(self._split_once)
+        self.summands: Callable[[Witness], list[Vector]] = cache(self._summands)
         self.poles: Callable[[Witness], Counter[Place]] = cache(self._poles)
         self.near: Callable[[Witness, Place, int], Vector] = cache(self._near)
 
-    def _split_once(self, witness: Witness) -> tuple[Vector, list[tuple[Applied, RationalFunction]]]:
-        """The part that is an explicit vector, and the weights of the applications."""
+    def _split_once(self, witness: Witness) -> Split:
         prepared, original, applied = [], [], []
         for node, weight in witness.leaves(self._field).items():
             if isinstance(node.leaf, Applied):
                 applied.append((node.leaf, weight))
             elif isinstance(node.leaf, Original):
-                original.append(node.leaf.vector.term(weight))
+                original.append(node.leaf.vector.scaled(weight))
             else:
-                prepared.append((node.leaf() if callable(node.leaf) else node.leaf).term(weight))
-        original.append(combine(self._field, prepared).times(self._basis).term())
-        return combine(self._field, original), applied
+                prepared.append((node.leaf() if callable(node.leaf) else node.leaf).scaled(weight))
+        return original + [vector.times(self._basis) for vector in gathered(prepared)], applied
 
-    def _apply(self, applied: Applied) -> Vector:
-        return self._module.apply(applied.generator, self.value(applied.witness))
+    def _summands(self, witness: Witness) -> list[Vector]:
+        """The value, as vectors with different poles."""
+        explicit, applied = self._split(witness)
+        vectors = list(explicit)
+        # Horner's rule: a shift is applied once, to the sum of all that it acts on.
+        shifted: dict[Generator, list[Witness]] = {}
+        for (generator, inner), weight in applied:
+            if isinstance(generator, Shift):
+                shifted.setdefault(generator, []).append(inner.scaled(weight.shift(generator.variable, -1)))
+            else:
+                vectors += (self._module.apply(generator, v).scaled(weight) for v in self.summands(inner))
+        for generator, witnesses in shifted.items():
+            total = self._summands(Witness.sum(self._field, witnesses))
+            vectors += (self._module.apply(generator, vector) for vector in total)
+        return gathered(vectors)
 
     def value(self, witness: Witness) -> Vector:
-        explicit, applied = self._split(witness)
-        terms = [self._applied(each).term(weight) for each, weight in applied]
-        return combine(self._field, [explicit.term(), *terms])
+        return combine(self._field, [vector.term() for vector in self.summands(witness)])
+
+    def _poles_of(self, vectors: Matrix) -> Counter[Place]:
+        poles: Counter[Place] = Counter()
+        for vector in vectors:
+            poles |= Counter(self._places.factor(vector.denominator))
+        return poles
 
     def _matrix_poles(self, generator: Generator) -> Counter[Place]:
-        poles: Counter[Place] = Counter()
-        for row in self._module.matrices[generator]:
-            poles |= Counter(self._places.factor(row.denominator))
-        return poles
+        return self._poles_of(self._module.matrices[generator])
 
     def _moved(self, place: Place, generator: Generator, amount: int) -> Place:
         if not isinstance(generator, Shift):
@@ -76,7 +91,7 @@ class Replay:
     def _poles(self, witness: Witness) -> Counter[Place]:
         """Bounds on the pole orders."""
         explicit, applied = self._split(witness)
-        poles = Counter(self._places.factor(explicit.denominator))
+        poles = self._poles_of(explicit)
         for (generator, inner), _ in applied:
             moved = Counter({self._moved(p, generator, 1): e for p, e in self.poles(inner).items()})
             raised = {p: moved[p] + self._loss(p, generator) for p in moved | self._matrix_poles(generator)}
@@ -86,7 +101,7 @@ class Replay:
     def _near(self, witness: Witness, place: Place, precision: int) -> Vector:
         """The expansion at a place, up to but not including ``place^precision``."""
         explicit, applied = self._split(witness)
-        terms = [truncate(explicit, place, precision).term()]
+        terms = [truncate(vector, place, precision).term() for vector in explicit]
         for (generator, inner), weight in applied:
             source = self._moved(place, generator, -1)
             local = self.near(inner, source, precision + self._loss(place, generator))

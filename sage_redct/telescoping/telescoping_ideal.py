@@ -188,16 +188,16 @@ class TelescopingIdeal(DFiniteIdeal):
                 raise TypeError("say which telescoper the certificate is for")
             problem = self._problem
             operators = (convert(each, problem.algebra.field) for each in self._generators.operators)
-            return all(problem.check(each, problem.certificate(each)) for each in operators)
+            return all(problem.check(each, problem.summands(each)) for each in operators)
         problem, vector = self._posed_for(operator)
         if certificate is None:
-            return problem.check(vector, problem.certificate(vector))
+            return problem.check(vector, problem.summands(vector))
         if isinstance(certificate, Certificate):
             certificate = certificate.operator()
         algebra, (given,) = read_operators([certificate], problem.module.algebra)
         problem = Problem.of(problem.presentation, problem.bound, problem.free, field=algebra.field)
         orbit = problem.module.orbit(problem.presentation.vector)
-        return problem.check(convert(vector, algebra.field), orbit.apply(given))
+        return problem.check(convert(vector, algebra.field), [orbit.apply(given)])
 
 
 def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
