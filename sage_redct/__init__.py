@@ -23,3 +23,32 @@ from sage_redct.telescoping.classical import (
     wz_certificate,
 )
 from sage_redct.telescoping.entry import annihilator, ct, declare_function, telescoping_ideal
+from sage_redct.definite.definite import definite_integral, definite_sum
+from sage_redct.definite.proofs import prove_identity
+from sage_redct.definite.residues import diagonal, residue
+
+__all__ = [
+    "LimitExceededError",
+    "NoTelescoperError",
+    "NotDFiniteError",
+    "TelescopingError",
+    "UndefinedSumError",
+    "additive_decomposition",
+    "annihilator",
+    "antiderivative",
+    "antidifference",
+    "canonical_form",
+    "ct",
+    "declare_function",
+    "definite_integral",
+    "definite_sum",
+    "diagonal",
+    "limits",
+    "operator_algebra",
+    "order_bound",
+    "prove_identity",
+    "residue",
+    "shiftless_decomposition",
+    "telescoping_ideal",
+    "wz_certificate",
+]

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 from math import comb, prod
+from typing import NamedTuple
 
-from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial, coefficients
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.formulas import Formula, FormulaRing, Member, Monomial, Shell
@@ -16,6 +17,13 @@ from sage_redct.settings import check_limit
 
 # A monomial, and the exponents of the radicals that depend on a derived variable.
 Element = tuple[Monomial, tuple[int, ...]]
+
+
+class Guards(NamedTuple):
+    """Polynomials off whose zeros the relations of a module hold for values."""
+
+    field: Field
+    polynomials: list[Polynomial]
 
 
 class Action:
@@ -181,8 +189,8 @@ def _remember_spelling(reader: Reader, tree: Tree) -> None:
 
 def present(
     tree: Tree, generators: Sequence[Generator], integers: Sequence[str] = ()
-) -> tuple[Presentation, list[Polynomial]]:
-    """A function as a vector, and the polynomials off whose zeros the matrices are valid."""
+) -> tuple[Presentation, Guards]:
+    """A function as a vector of the module that it spans."""
     moving = {generator.variable for generator in generators}
     factors = tree.operands("*")
     varying = multiply(*(factor for factor in factors if factor.symbols & moving))
@@ -190,12 +198,12 @@ def present(
     if constant.rational is not None:
         varying, constant = tree, ONE
 
-    def action(reader: Reader) -> tuple[Presentation, list[Polynomial]]:
+    def action(reader: Reader) -> tuple[Presentation, Guards]:
         formula = reader.read(varying)
         _remember_spelling(reader, varying)
         closure = Closure(reader.ring, [formula])
         functions = tuple(constant * function for function in closure.functions())
         presentation = Presentation(closure.module, closure.vectors[0], functions, tree)
-        return presentation, reader.ring.guards
+        return presentation, Guards(reader.field, reader.ring.guards)
 
     return with_reader(action, sorted(tree.symbols), generators, integers)

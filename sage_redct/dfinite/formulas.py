@@ -142,6 +142,11 @@ class FormulaRing:
             check_limit("rank", len(result.terms), "a lower bound for the rank of a product")
         return result
 
+    def reciprocal(self, formula: Formula) -> Formula:
+        if len(formula.terms) != 1 or next(iter(formula.terms))[1]:
+            raise ZeroDivisionError("only a single term without special functions has an inverse")
+        return formula**-1
+
     def members(self, family: Family, count: int) -> list[Formula]:
         """Register a family, and return its ``count`` members."""
         self.families.append(family)

@@ -136,8 +136,19 @@ class Tree:
         inner = {name: as_tree(values[name]) for name in self.symbols if name in values}
         taken = self.symbols.union(*(value.symbols for value in inner.values()))
         renamed = fresh_symbol(variable.value, taken)
-        body = body.at(inner | {variable.value: renamed})
+        body = body._at_keeping_zeros(inner | {variable.value: renamed})
         return Tree(self.head, (body, renamed, lower.at(values), upper.at(values)))
+
+    def _at_keeping_zeros(self, values: Mapping[str, Operand]) -> Tree:
+        """For the body of a sum: whether its terms exist is decided when they are added."""
+        if self.head in ("symbol", *BINDERS) or self.symbols.isdisjoint(values):
+            return self.at(values)
+        arguments = tuple(argument._at_keeping_zeros(values) for argument in self.arguments)
+        if self.head in ("*", "^"):
+            arguments = tuple(Tree("^", (ZERO, ONE)) if each == ZERO else each for each in arguments)
+            if self.head == "^" and not arguments[0].symbols:
+                return Tree("^", arguments)
+        return Tree(self.head, arguments).mapped(lambda argument: argument)
 
     def contains(self, test: Callable[[Tree], bool]) -> bool:
         return test(self) or any(argument.contains(test) for argument in self.arguments)

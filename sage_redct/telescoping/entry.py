@@ -35,7 +35,7 @@ from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.telescoping_ideal import TelescopingIdeal
 
 
-def _is_ideal(value: Any) -> bool:
+def is_ideal(value: Any) -> bool:
     return isinstance(value, DFiniteIdeal | list | tuple) or ore.is_ideal(value) or is_operator(value)
 
 
@@ -69,7 +69,7 @@ def free_generators(operators: Any, bound: Generator) -> tuple[Generator, ...]:
 def pose(function: Any, bound: Generator, operators: Any, algorithm: str = "system") -> Problem:
     """The problem for an expression or for any kind of ideal."""
     free = free_generators(operators, bound)
-    if not _is_ideal(function):
+    if not is_ideal(function):
         return Problem.of(present(to_tree(function), (bound, *free))[0], bound, free, algorithm)
     presentation = _as_ideal(function, ())._presentation
     available = presentation.module.algebra.generators
@@ -99,7 +99,7 @@ def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:
           4*x^2*Dx^2 + 4*x*Dx - (a^2 - 4*x*t)
     """
     generators = read_generators(operators)
-    if not _is_ideal(function):
+    if not is_ideal(function):
         if operators is None:
             raise TypeError('name the operators, such as "Sn Dx"')
         return DFiniteIdeal(None, present(to_tree(function), generators)[0])
@@ -186,7 +186,7 @@ def ct(
         sage: ct([A("(k + 1)*Sk + k - n"), A("(n - k + 1)*Sn - n - 1")], A("Sk - 1"))
         ([Sn - 2], [-k/(n - k + 1)])
     """
-    if not _is_ideal(ideal):
+    if not is_ideal(ideal):
         raise TypeError(f"expected an ideal or a list of operators, not {ideal!r}")
     source = _as_ideal(ideal, ())
     whole = source._presentation.module.algebra
@@ -228,7 +228,7 @@ def declare_function(name: str, variables: Any, equations: Any) -> Any:
     name, names = variable_name(name), [variable_name(each) for each in split_names(variables)]
     if is_reserved(name):
         raise ValueError(f"{name} is already the name of a function")
-    if not _is_ideal(equations):
+    if not is_ideal(equations):
         raise TypeError(f"expected an ideal or a list of operators, not {equations!r}")
     available = {g.variable: g for g in _as_ideal(equations, ())._algebra.generators}
     if sorted(names) != sorted(available):

@@ -1,0 +1,100 @@
+"""The inhomogeneous relations and the homogeneous equations of a sum or an integral."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from sage_redct.arithmetic.conversion import join
+from sage_redct.arithmetic.polynomials import content, integer_roots
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.integration import Integration
+from sage_redct.definite.ledger import Ledger
+from sage_redct.definite.nonzero import avoid_zeros
+from sage_redct.definite.piecewise import Piecewise
+from sage_redct.definite.regions import Region, over_classes
+from sage_redct.definite.regular import Resolver
+from sage_redct.definite.summation import Summation
+from sage_redct.definite.telescopers import Telescopers
+from sage_redct.dfinite.trees import Tree
+from sage_redct.errors import NotDFiniteError, NoTelescoperError
+from sage_redct.operators.algebra import Algebra, leading_monomial, normalized
+from sage_redct.operators.generators import Generator
+
+Quantity = Summation | Integration
+
+
+def quantity_of(held: Tree, resolve: Resolver, integers: tuple[str, ...]) -> Quantity:
+    return Summation(held, resolve) if held.head == "sum" else Integration(held, resolve, integers)
+
+
+def telescopers_for(
+    quantity: Quantity, forms: Sequence[Tree], free: Sequence[Generator], ledger: Ledger
+) -> Telescopers:
+    key = "telescopers", tuple(dict.fromkeys(forms)), quantity.bound, tuple(free), quantity.held.symbols
+    if key not in ledger.cache:
+        try:
+            ledger.cache[key] = Telescopers(key[1], quantity.bound, free, quantity.held.symbols)
+        except (NoTelescoperError, NotDFiniteError):
+            if not quantity.is_finite():
+                raise
+            # A fixed number of terms can be added without a telescoper.
+            ledger.cache[key] = Telescopers((), quantity.bound, free, quantity.held.symbols)
+    result: Telescopers = ledger.cache[key]
+    return result
+
+
+class Equation(NamedTuple):
+    """An operator in one generator, which annihilates something on the chambers of ``support``."""
+
+    algebra: Algebra
+    operator: Vector
+    support: Piecewise
+
+    @property
+    def variable(self) -> str:
+        return self.algebra.generators[0].variable
+
+    @property
+    def order(self) -> int:
+        return leading_monomial(self.operator)[0]
+
+    def free_indices(self, start: int) -> list[int]:
+        """The indices from ``start`` on whose terms a recurrence does not give from earlier ones."""
+        leading = self.operator.entries[self.order,]
+        roots = integer_roots(leading, self.algebra.field.index[self.variable])
+        return [*range(start, start + self.order), *(r + self.order for r in roots if r >= start)]
+
+
+class Analysis:
+    """The telescopers in ``free`` of a quantity whose moving variables are those of ``moving``."""
+
+    def __init__(
+        self, quantity: Quantity, ledger: Ledger, free: Sequence[Generator], moving: Sequence[Generator]
+    ) -> None:
+        self.quantity, self.ledger, self.moving = quantity, ledger, tuple(moving)
+        forms = [form for _, found in over_classes(ledger, moving, quantity.forms) for form in found]
+        self.telescopers = telescopers_for(quantity, forms, free, ledger)
+
+    @cached_property
+    def relations(self) -> list[tuple[Vector, Piecewise]]:
+        """Each generator of the telescopers, with what it makes of the quantity."""
+        return [(each, self._right_hand_side(each)) for each in self.telescopers.basis.operators]
+
+    def _right_hand_side(self, operator: Vector) -> Piecewise:
+        def boundary(region: Region) -> Tree:
+            return self.quantity.boundary(self.telescopers, operator, region)
+
+        return Piecewise.of(over_classes(self.ledger, self.moving, boundary)).simplified()
+
+    def homogeneous(self, right: Piecewise) -> Equation:
+        """With one free operator: the telescoper, times an annihilator of its right-hand side."""
+        (telescoper,), own = self.telescopers.basis.operators, self.telescopers.algebra
+        if right.is_zero():
+            return Equation(own, telescoper, right)
+        other, left = right.annihilator(own.generators[0])
+        algebra = Algebra(join(own.field, other.field), own.generators)
+        product = algebra.product(algebra.adopt(left, other), algebra.adopt(telescoper, own))
+        # Dividing by the content is valid only where that is not zero.
+        for chamber in right.chambers:
+            avoid_zeros([content(product.entries.values())], algebra.field, chamber)
+        return Equation(algebra, normalized(product), right)

@@ -1,0 +1,106 @@
+"""
+Special functions at their singular points (DLMF chapters 10, 16 and 18).
+
+An expansion at ``z0`` is a list of branches ``w^exponent * log(w)^j * sum(coefficient(i) w^i)``
+in ``w = z - z0``.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from math import factorial
+from typing import NamedTuple
+
+from sage_redct.definite.explicit import hypergeometric_term
+from sage_redct.dfinite.table import hypergeometric_shape
+from sage_redct.dfinite.trees import HALF, IMAGINARY_UNIT, ONE, PI, ZERO, Operand, Tree, as_tree, call, gamma, power
+
+
+class Branch(NamedTuple):
+    exponent: Tree
+    logarithms: int
+    coefficient: Callable[[int], Tree]
+
+    def times(self, factor: Operand, exponent: Operand = 0) -> "Branch":
+        return Branch(self.exponent + exponent, self.logarithms, lambda i: self.coefficient(i) * factor)
+
+
+def _even(exponent: Tree, logarithms: int, term: Callable[[int], Tree]) -> Branch:
+    """The branch ``(w/2)^exponent * sum(term(j) (w/2)^(2 j))``."""
+    return Branch(exponent, logarithms, lambda i: ZERO if i % 2 else term(i // 2) * power(2, -exponent - i))
+
+
+def _first_kind(order: Tree, sign: int) -> Branch:
+    """J for the sign -1, and I for +1."""
+    return _even(order, 0, lambda j: sign**j / (gamma(order + j + 1) * factorial(j)))
+
+
+def _logarithmic(order: int, sign: int) -> list[Branch]:
+    """``-pi/2 Y`` for the sign -1, and K for +1, at an integer order >= 0 (10.8.1, 10.31.1)."""
+    outer, index = (-sign) ** order, as_tree(order)
+
+    def regular(j: int) -> Tree:
+        weight = call("psi", 0, j + 1) + call("psi", 0, order + j + 1) + 2 * call("log", 2)
+        return weight * Fraction(outer * sign**j, 2 * factorial(j) * factorial(order + j))
+
+    def polar(j: int) -> Tree:
+        return as_tree(Fraction((-sign) ** j * factorial(order - j - 1), 2 * factorial(j)) if j < order else 0)
+
+    logarithm = _first_kind(index, sign)._replace(logarithms=1).times(-outer)
+    return [logarithm, _even(index, 0, regular), _even(-index, 0, polar)]
+
+
+def _bessel(name: str, order: Tree) -> list[Branch]:
+    if name.startswith("spherical_"):
+        branches = _bessel(name.removeprefix("spherical_"), order + HALF)
+        return [branch.times((PI / 2) ** HALF, -HALF) for branch in branches]
+    if name.startswith("hankel"):
+        unit = IMAGINARY_UNIT if name == "hankel1" else -IMAGINARY_UNIT
+        return _bessel("bessel_J", order) + [each.times(unit) for each in _bessel("bessel_Y", order)]
+    sign = 1 if name in ("bessel_I", "bessel_K") else -1
+    if name in ("bessel_J", "bessel_I"):
+        return [_first_kind(order, sign)]
+    if order.integer is not None:
+        parity = (-1) ** abs(min(order.integer, 0))
+        scale = ONE if sign > 0 else -2 * parity / PI
+        return [branch.times(scale) for branch in _logarithmic(abs(order.integer), sign)]
+    scale = gamma(order) * gamma(1 - order)
+    if sign > 0:
+        return [_first_kind(-order, 1).times(scale / 2), _first_kind(order, 1).times(-scale / 2)]
+    cosine = call("cos", PI * order)
+    return [_first_kind(order, -1).times(scale * cosine / PI), _first_kind(-order, -1).times(-scale / PI)]
+
+
+def _jacobi_like(name: str, indices: Sequence[Tree], side: int) -> Branch:
+    """A polynomial of Jacobi's type at 1 or -1, from its hypergeometric form."""
+    n = indices[0]
+    if name == "jacobi_P":
+        a, b = indices[1:][::side]
+        value = call("binomial", n + a, n)
+    elif name == "chebyshev_T":
+        a, b, value = as_tree(-HALF), as_tree(-HALF), ONE
+    else:
+        weight = as_tree({"legendre_P": HALF, "chebyshev_U": 1}.get(name) or indices[1])
+        a, b, value = weight - HALF, weight - HALF, call("binomial", n + 2 * weight - 1, n)
+    value *= power(side, n)
+    return Branch(ZERO, 0, lambda i: value * hypergeometric_term([-n, n + a + b + 1], [a + 1], i) * Fraction(-side, 2) ** i)
+
+
+JACOBI_LIKE = ("legendre_P", "chebyshev_T", "chebyshev_U", "gegenbauer", "jacobi_P")
+
+
+def is_bessel(head: object) -> bool:
+    return isinstance(head, str) and ("bessel" in head or "hankel" in head)
+
+
+def expansion_at(name: str, indices: Sequence[Tree], point: Fraction | None) -> list[Branch] | None:
+    """The branches at a singular point that we know. Polynomials have integer degrees."""
+    if point == 0 and is_bessel(name):
+        return _bessel(name, indices[0])
+    if point in (1, -1) and name in JACOBI_LIKE:
+        return [_jacobi_like(name, indices, 1 if point == 1 else -1)]
+    if point == 0 and name == "gen_laguerre":
+        n, a = indices
+        return [Branch(ZERO, 0, lambda i: call("binomial", n + a, n - i) * Fraction((-1) ** i, factorial(i)))]
+    if point == 0 and (shape := hypergeometric_shape(name)):
+        return [Branch(ZERO, 0, lambda i: hypergeometric_term(indices[: shape[0]], indices[shape[0] :], i))]
+    return None

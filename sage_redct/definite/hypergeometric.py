@@ -1,0 +1,177 @@
+"""
+The hypergeometric solutions of a recurrence (Petkovsek 1992, with van Hoeij's local types).
+
+A solution is ``base^n``, times rising factorials at the singularities, times a rational function.
+Singularities are not split over algebraic extensions.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, product
+from math import ceil, floor, prod
+from typing import NamedTuple
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    coefficients,
+    degree,
+    integer_roots,
+    irreducible_factors,
+    leading_coefficient,
+)
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.reader import Reader
+from sage_redct.dfinite.trees import HALF, Tree, call, factored_tree, fresh_symbol, gamma, multiply, power, symbol, tree_of
+from sage_redct.operators.generators import Shift
+from sage_redct.reduction.lagrange import from_adjoint
+from sage_redct.reduction.recurrence import RecurrenceReduction
+from sage_redct.settings import check_limit
+
+Operator = Sequence[RationalFunction]
+
+
+class Term(NamedTuple):
+    """``rational(n) * base^n``, times ``prod(factor(j) for j < n)^exponent`` for each factor."""
+
+    base: RationalFunction
+    factors: tuple[tuple[RationalFunction, int], ...]
+    rational: RationalFunction
+
+    @property
+    def ratio(self) -> RationalFunction:
+        return prod((factor**exponent for factor, exponent in self.factors), start=self.base)
+
+    def at(self, name: str, index: int) -> RationalFunction:
+        """The value at an index >= 0; a ``ZeroDivisionError`` at a pole."""
+        ratio = self.ratio
+        return prod((ratio.at({name: j}) for j in range(index)), start=self.rational.at({name: index}))
+
+    def tree(self, name: str) -> Tree:
+        """The term without its rational factor."""
+        rising = (_rising_tree(factor, name) ** exponent for factor, exponent in self.factors)
+        return multiply(power(factored_tree(self.base), symbol(name)), *rising)
+
+
+def _rising_tree(factor: RationalFunction, name: str) -> Tree:
+    n, start = symbol(name), factor.at({name: 0})
+    if degree(factor.numerator) > 1:
+        index = fresh_symbol("j", factor.names())
+        return call("product", tree_of(factor).at({name: index}), index, 0, n - 1)
+    value, first = start.as_rational(), tree_of(start)
+    if value in (1, HALF):
+        return call("factorial", n) if value == 1 else call("factorial", 2 * n) / (power(4, n) * call("factorial", n))
+    if value is not None:
+        return gamma(n + first) / gamma(first)
+    # A binomial coefficient stays finite when the parameter is given an integer value.
+    if start.numerator.leading_coefficient() < 0:
+        return power(-1, n) * call("binomial", -first, n) * call("factorial", n)
+    return call("binomial", n + first - 1, n) * call("factorial", n)
+
+
+def _roots(polynomial: Polynomial, reader: Reader) -> Iterator[RationalFunction]:
+    """The nonzero roots in the main variable: rational, quadratic, or algebraic numbers."""
+    field = reader.field
+    for factor, _ in irreducible_factors(field.rationalize(polynomial)[1]):
+        parts = [field.fraction(part) for part in coefficients(factor)]
+        candidates = []
+        if len(parts) == 2:
+            candidates = [-parts[0] / parts[1]]
+        elif len(parts) > 2 and all(part.as_rational() is not None for part in parts):
+            numbers = PolynomialRing(QQ, "x")([int(part.constant_term()) for part in parts])
+            if numbers.degree() <= 2 or numbers.is_cyclotomic():
+                candidates = [reader.constants.algebraic(r) for r in numbers.roots(QQbar, multiplicities=False)]
+        elif len(parts) == 3:
+            root = reader.constants.root(parts[1] ** 2 - 4 * parts[0] * parts[2], HALF)
+            candidates = [(sign * root - parts[1]) / (2 * parts[2]) for sign in (1, -1)]
+        value = field.fraction(polynomial)
+        yield from (root for root in candidates if root and not value.at({field.names[0]: root}))
+
+
+def _edges(operator: Operator) -> Iterator[tuple[Fraction, Polynomial]]:
+    """The slopes of the Newton polygon, with their characteristic polynomials."""
+    variable = operator[0].field.context.gen(0)
+    degrees = {power: degree(value.numerator) for power, value in enumerate(operator) if value}
+    pairs = combinations(degrees.items(), 2)
+    for slope in sorted({Fraction(first - second, j - i) for (i, first), (j, second) in pairs}):
+        top = max(size + power * slope for power, size in degrees.items())
+        edge = [power for power, size in degrees.items() if size + power * slope == top]
+        if len(edge) > 1:
+            terms = (leading_coefficient(operator[p].numerator) * variable ** (p - edge[0]) for p in edge)
+            yield slope, sum(terms)
+
+
+def _growth_types(operator: Operator, reader: Reader) -> Iterator[tuple[int, RationalFunction]]:
+    """The pairs ``(d, base)`` for which a ratio can be asymptotic to ``base * n^d``."""
+    for slope, polynomial in _edges(operator):
+        if slope.denominator == 1:
+            yield from ((int(slope), base) for base in _roots(polynomial, reader))
+
+
+def may_interlace(operator: Operator, period: int) -> bool:
+    """Interlaced terms need characteristic roots that differ by a root of unity of this order."""
+    field = operator[0].field
+    larger = Field([*field.names, "_"])
+    root, image = larger.context.gen(0), larger.context.gens()[-1]
+    for _, polynomial in _edges(operator):
+        norm = larger.embed(field.rationalize(polynomial)[1])
+        simple = norm / norm.gcd(norm.derivative(0))
+        powers = simple.resultant(image - root**period, 0)
+        if degree(powers.gcd(powers.derivative("_")), len(field.names)) > 0:
+            return True
+    return False
+
+
+def _twisted(operator: Operator, ratio: RationalFunction) -> RecurrenceReduction:
+    """The reduction whose kernel is the rational multiples of a term that solve the operator."""
+    field, name = ratio.field, ratio.field.names[0]
+    values, scale = {}, field.one
+    for index, value in enumerate(operator):
+        values[index] = value * scale
+        scale *= ratio.shift(name, index)
+    cleared, order = Vector.of(field, values).primitive(), len(operator) - 1
+    backward = [cleared[order - index].shift(name, -order) for index in range(order + 1)]
+    return RecurrenceReduction(Shift(name), from_adjoint(Shift(name), backward))
+
+
+def _local_types(operator: Operator) -> list[tuple[RationalFunction, range]]:
+    """For each orbit a monic factor without zeros at n >= 0, and its possible exponents."""
+    field = operator[0].field
+    places, found = Places(field), dict[int, tuple[RationalFunction, list[int]]]()
+    for end, value in enumerate((operator[-1], operator[0])):
+        for place, multiplicity in places.factor(field.rationalize(value.numerator)[1]).items():
+            monic = field.fraction(place.polynomial, place.leading)
+            mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
+            offset = ceil(mean.constant_term()) - 1 if not mean.names() else floor(mean.constant_term())
+            found.setdefault(place.orbit, (monic.shift(field.names[0], -offset), [0, 0]))[1][end] += multiplicity
+    return [(factor, range(-below, above + 1)) for factor, (below, above) in found.values()]
+
+
+def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
+    """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
+    field, types = reader.field, _local_types(operator)
+    name, variable = field.names[0], field.generator(field.names[0])
+    growth = [(slope, base, _twisted(operator, base * variable**slope).indicial) for slope, base in _growth_types(operator, reader)]
+    if not growth:
+        return []
+    check_limit("degree", prod(len(span) for _, span in types) // 100, "a hundredth of the number of local types")
+    sizes = [degree(factor.numerator) for factor, _ in types]
+    seconds = [field.fraction(coefficients(f.numerator)[-2], f.denominator) for f, _ in types]
+    solutions = []
+    for exponents in product(*(span for _, span in types)):
+        total = sum(size * exponent for size, exponent in zip(sizes, exponents, strict=True))
+        for slope, base, indicial in growth:
+            if slope != total:
+                continue
+            # Fuchs's relation: the power of n in the solution is a root of the indicial polynomial.
+            offset = sum((s * e for s, e in zip(seconds, exponents, strict=True) if e), field.zero)
+            if integer_roots(indicial.at({name: variable + offset}).numerator):
+                factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
+                reduction = _twisted(operator, Term(base, factors, field.one).ratio)
+                solutions += [Term(base, factors, reduction.expand(w)) for w in reduction.echelon.kernel]
+    return solutions

@@ -1,0 +1,264 @@
+"""The series of an expression as its variable approaches a point from one side."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import factorial
+from typing import NamedTuple
+
+from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.definite.enclosures import is_real, real_sign
+from sage_redct.definite.expansions import JACOBI_LIKE, Branch, expansion_at, is_bessel
+from sage_redct.definite.explicit import POLYNOMIALS, choose
+from sage_redct.definite.regions import Region, Segment, sweep
+from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
+from sage_redct.definite.series import Scale, Series, UndecidedError
+from sage_redct.dfinite.calculus import derivative
+from sage_redct.dfinite.formulas import Formula
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of
+from sage_redct.dfinite.trees import HALF, INFINITY, MINUS_INFINITY, ONE, PI, ZERO, Tree, as_tree, call, fresh_symbol, symbol, tree_of
+from sage_redct.operators.generators import Derivation
+
+
+class Approach(NamedTuple):
+    """``variable`` goes to ``point``, which may be infinite, from above (+1) or below (-1)."""
+
+    variable: str
+    point: Tree
+    side: int
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.point in (INFINITY, MINUS_INFINITY)
+
+    def __str__(self) -> str:
+        return f"{self.variable} -> {describe(self.point)}"
+
+
+def expand(tree: Tree, approach: Approach, region: Region, resolve: Resolver, depth: int) -> Series:
+    """The series in the distance to the point, or its inverse; ``depth`` terms of each function."""
+
+    def action(reader: Reader) -> Series:
+        return _Expander(reader, approach, region, resolve, depth).series(tree)
+
+    names = sorted(tree.symbols | approach.point.symbols)
+    try:
+        return with_reader(action, names, (), region.integers)
+    except (UndefinedTermError, ZeroDivisionError, NotImplementedError):
+        raise UndecidedError from None
+
+
+class _Expander:
+    def __init__(self, reader: Reader, approach: Approach, region: Region, resolve: Resolver, depth: int) -> None:
+        self.reader, self.ring, self.approach = reader, reader.ring, approach
+        self.region, self.resolve, self.depth = region, resolve, depth
+        self.one = Series.monomial(self.ring.one)
+        self._known: dict[Tree, Series] = {}
+
+    def constant(self, tree: Tree) -> Formula:
+        return self.reader.read(regular(tree, self.region, self.resolve))
+
+    def compose(self, small: Series, coefficient: Callable[[int], Tree]) -> Series:
+        return small.composed(lambda index: self.constant(coefficient(index)), self.depth)
+
+    def series(self, tree: Tree) -> Series:
+        if tree not in self._known:
+            self._known[tree] = self._series(tree)
+        return self._known[tree]
+
+    def _series(self, tree: Tree) -> Series:
+        name, point, side = self.approach
+        head = tree.head
+        if name not in tree.symbols:
+            return Series.monomial(self.constant(tree))
+        if head == "symbol":
+            if self.approach.is_infinite:
+                return Series.monomial(self.constant(as_tree(-side)), -1)
+            return Series.monomial(self.constant(point)) + Series.monomial(self.constant(as_tree(side)), 1)
+        if head in ("+", "*"):
+            result, *others = map(self.series, tree.arguments)
+            for other in others:
+                result = result + other if head == "+" else result * other
+            return result
+        if head == "^":
+            base, exponent = tree.arguments
+            if name in exponent.symbols:
+                return self.series(call("exp", exponent * call("log", base)))
+            return self.power(self.series(base), exponent)
+        if head in REWRITES:
+            return self.series(REWRITES[head](*tree.arguments))
+        if hasattr(head, "held"):
+            return self.series(head.held_at(tree.arguments))
+        if head in ("sum", "integrate"):
+            return self.infinite_sum(tree) if head == "sum" else self.integral(tree)
+        return self.call(tree)
+
+    def power(self, base: Series, exponent: Tree) -> Series:
+        if exponent.integer is not None and 0 <= exponent.integer <= 2 * self.depth:
+            result = self.one
+            for _ in range(exponent.integer):
+                result *= base
+            return result
+        leading, scale, order, small = base.factored()
+        if scale.growth and exponent.integer is None:
+            raise UndecidedError
+        value = self.reader.scalar(exponent, exponent)
+        head = Series.monomial(self.constant(leading.tree() ** exponent), (scale.symbolic + order) * value)
+        growth = self.exponential(tuple((power, rate * value) for power, rate in scale.growth))
+        return head * growth * self.compose(small, lambda index: choose(exponent, index))
+
+    def exponential(self, growth: tuple[tuple[Fraction, RationalFunction], ...]) -> Series:
+        return Series(self.ring, [((Scale(growth, self.ring.field.zero), Fraction(0), 0), self.ring.one)])
+
+    def exp(self, argument: Series) -> Series:
+        large, constant, small = argument.split()
+        rates = sorted(((key[1], value.tree()) for key, value in large.terms.items()), key=lambda p: p[0])
+        growth = self.exponential(tuple((power, self.reader.scalar(rate, rate)) for power, rate in rates))
+        value = call("exp", constant.tree())
+        return growth * self.compose(small, lambda index: value / factorial(index))
+
+    def log(self, argument: Series) -> Series:
+        leading, scale, order, small = argument.factored()
+        if scale.growth:
+            raise UndecidedError
+        value = call("log", leading.tree())
+        tail = self.compose(small, lambda i: as_tree(Fraction((-1) ** (i + 1), i)) if i else value)
+        return tail + Series.monomial(self.ring.scalar(scale.symbolic + order), 0, 1)
+
+    def call(self, tree: Tree) -> Series:
+        moving = [i for i, each in enumerate(tree.arguments) if self.approach.variable in each.symbols]
+        if len(moving) > 1:
+            raise UndecidedError
+        argument = self.series(tree.arguments[moving[0]])
+        if tree.head in ("exp", "log"):
+            return self.exp(argument) if tree.head == "exp" else self.log(argument)
+        large, constant, small = argument.split()
+        if large.terms:
+            return self.at_infinity(tree, argument, large)
+        point = constant.tree()
+        if tree.head in PRIMITIVES:
+            return self.integrated(tree, call(tree.head, point))
+        *indices, _ = tree.arguments
+        branches = expansion_at(tree.head, indices, point.rational) if isinstance(tree.head, str) else None
+        if branches is None:
+            return self.taylor(tree, moving[0], point, small)
+        if tree.head in POLYNOMIALS and not self.region.is_integer(indices[0]):
+            raise UndecidedError
+        if is_bessel(tree.head) and len(branches) > 1 and indices[0].symbols and self.region.is_integer(indices[0]):
+            sign = 1 if self.region.is_nonnegative(indices[0]) else -1
+            return self.power(small, -sign * indices[0] - int(tree.head.startswith("spherical"))).bound()
+        return sum((self.branch(each, small) for each in branches), Series(self.ring))
+
+    def branch(self, branch: Branch, small: Series) -> Series:
+        result = self.power(small, branch.exponent) * self.compose(small, branch.coefficient)
+        return result * self.log(small) if branch.logarithms else result
+
+    def taylor(self, tree: Tree, position: int, point: Tree, small: Series) -> Series:
+        definition = definition_of(getattr(tree.head, "function", tree.head))
+        arguments = [*tree.arguments[:position], point, *tree.arguments[position + 1 :]]
+        if definition is not None:
+            # This raises at a singular point of the equation.
+            images = self.reader.families.images(definition, [self.reader.scalar(a, a) for a in arguments])
+            for row in definition.module.matrices[definition.generators[position]]:
+                row.substitute(self.ring.field, images)
+        variable = arguments[position] = fresh_symbol("z", tree.symbols | point.symbols)
+        derivatives = [call(tree.head, *arguments)]
+        while len(derivatives) < self.depth:
+            slope = derivative(derivatives[-1], variable.value)
+            derivatives.append(with_reader(lambda reader, t=slope: reader.read(t).tree(), sorted(slope.symbols), [Derivation(variable.value)]))
+        return self.compose(small, lambda i: derivatives[i].at({variable.value: point}) / factorial(i))
+
+    def integrated(self, tree: Tree, value: Tree) -> Series:
+        """A function from its derivative and its limit."""
+        slope = self.series(derivative(tree, self.approach.variable))
+        speed = Series.monomial(self.constant(as_tree(self.approach.side)), -2 * self.approach.is_infinite)
+        slope *= speed
+        if not slope.is_puiseux() or slope.orders().get(slope.plain, 0) <= -1:
+            raise UndecidedError
+        terms = (((s, o + 1, 0), c.scaled(self.ring.field(1 / (o + 1)))) for (s, o, _), c in slope.terms.items())
+        errors = ((scale, order + 1) for scale, order in slope.errors.items())
+        return Series(self.ring, terms, errors) + Series.monomial(self.constant(value))
+
+    def assume_real(self, large: Series) -> None:
+        for value in large.terms.values():
+            if not is_real(value.tree()):
+                if not value.tree().symbols:
+                    raise UndecidedError
+                self.region.ledger.assume(f"{describe(value.tree())} is real")
+
+    def direction(self, large: Series) -> int:
+        """The sign of a real argument that grows."""
+        self.assume_real(large)
+        leading = large.factored()[0].tree()
+        if leading.symbols:
+            self.region.ledger.assume_above(leading, Fraction(0))
+            return 1
+        return real_sign(leading) or 1
+
+    def at_infinity(self, tree: Tree, argument: Series, large: Series) -> Series:
+        head, variable = tree.head, tree.arguments[-1]
+        if head in POLYNOMIALS and self.region.is_integer(tree.arguments[0]):
+            return self.power(argument, tree.arguments[0]).bound()
+        if head in ("bessel_I", "bessel_K"):
+            growing = self.series(call("exp", variable)) if head == "bessel_I" else Series(self.ring)
+            return ((growing + self.series(call("exp", -variable))) * self.power(argument, as_tree(-HALF))).bound()
+        if head in ("cos", "sin") or is_bessel(head):
+            self.assume_real(large)
+            decay = 0 if head in ("cos", "sin") else -1 if head.startswith("spherical") else -HALF
+            return self.power(argument, as_tree(decay)).bound()
+        if head == "arctan":
+            return self.integrated(tree, self.direction(large) * PI / 2)
+        if head == "erf":
+            error = self.series(call("exp", -(variable**2)) / variable).bound()
+            return Series.monomial(self.constant(as_tree(self.direction(large)))) + error
+        if head in ("airy_ai", "airy_ai_prime") and self.direction(large) > 0:
+            size = variable ** Fraction(-1 if head == "airy_ai" else 1, 4)
+            return self.series(call("exp", variable ** (3 * HALF) * Fraction(-2, 3)) * size).bound()
+        raise UndecidedError
+
+    def infinite_sum(self, tree: Tree) -> Series:
+        """Where the order of the terms grows with the index, finitely many give each coefficient."""
+        body, index, lower, upper = tree.arguments
+        if lower.integer is None or (upper != INFINITY and upper.integer is None):
+            raise UndecidedError
+        tail, end = Series(self.ring), upper.integer
+        if end is None:
+            end = lower.integer + self.depth
+            tail = self.tail_bound(body, index.value, end + 1)
+        terms = (regular(body, self.region, _unresolved, {index.value: as_tree(k)}) for k in range(lower.integer, end + 1))
+        return sum(map(self.series, terms), tail)
+
+    def tail_bound(self, body: Tree, name: str, start: int) -> Series:
+        def bound(segment: Segment) -> Series:
+            segment.prefer_points()
+            found = expand(regular(body, segment, _unresolved), self.approach, segment, self.resolve, 1)
+            total = Series(self.ring)
+            for scale, order in found.orders().items():
+                slope = scale.symbolic.derivative(name).as_rational()
+                if scale.growth or slope is None or slope <= 0:
+                    raise UndecidedError
+                first = tree_of(scale.symbolic).at({name: segment.lower or ZERO}) + order
+                total += Series.monomial(self.ring.one, self.reader.scalar(first, first)).bound()
+            return total
+
+        def single(position: Tree) -> Series:
+            return self.series(regular(body, self.region, _unresolved, {name: position}))
+
+        return sum(sweep(Segment(self.region, name, as_tree(start), None), bound, single), Series(self.ring))
+
+    def integral(self, tree: Tree) -> Series:
+        name, point, _ = self.approach
+        if self.approach.is_infinite:
+            raise UndecidedError
+        derivatives = [tree]
+        while len(derivatives) < self.depth:
+            derivatives.append(derivative(derivatives[-1], name))
+        _, _, small = self.series(symbol(name)).split()
+        result = self.compose(small, lambda index: derivatives[index].at({name: point}) / factorial(index))
+        self.region.ledger.assume(f"{describe(tree)} is analytic at {name} = {describe(point)}")
+        return result
+
+
+def _unresolved(held: Tree, region: Region) -> Tree:
+    return held

@@ -1,0 +1,226 @@
+"""
+Inner sums and integrals, as D-finite functions of the variables around them.
+
+``resolve`` is what the evaluation of a regular formula calls on meeting one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.equations import Analysis, Equation, Quantity, quantity_of, telescopers_for
+from sage_redct.definite.ledger import Ledger
+from sage_redct.definite.nonzero import avoid_zeros
+from sage_redct.definite.piecewise import Piecewise, simplified
+from sage_redct.definite.regions import Chamber, Region
+from sage_redct.definite.regular import UndefinedTermError, regular
+from sage_redct.definite.telescopers import Telescopers
+from sage_redct.dfinite.calculus import apply_monomial
+from sage_redct.dfinite.closure import Closure
+from sage_redct.dfinite.definition import Definition
+from sage_redct.dfinite.module import Module, quotient_by
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import ZERO, Tree, add, call, fresh_symbol, symbol, tree_of
+from sage_redct.errors import NotDFiniteError, UndefinedSumError
+from sage_redct.operators.algebra import Monomial, raised
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.groebner import Divisors
+from sage_redct.telescoping.display import operator_text
+
+# Inner sums that differ by a shift of at most this are recognised as one sequence.
+MOST_OFFSET = 12
+
+
+@dataclass(eq=False, repr=False)
+class HeldFunction(Definition):
+    """The function ``held``. A sequence obeys its module from ``start`` on."""
+
+    held: Tree = ZERO
+    start: int | None = None
+
+    def held_at(self, arguments: Sequence[Tree]) -> Tree:
+        return self.held.at({g.variable: a for g, a in zip(self.generators, arguments, strict=True)})
+
+
+def resolve(tree: Tree, region: Region) -> Tree:
+    """The regular formula on ``region`` of a held sum or integral."""
+    if isinstance(tree.head, HeldFunction):
+        tree = tree.head.held_at(tree.arguments)
+    moving = [generator for generator in region.generators if generator.variable in tree.symbols]
+    tree = _with_fresh_index(tree, {generator.variable for generator in region.generators})
+    quantity = quantity_of(tree, resolve, region.integers)
+    try:
+        if not moving:
+            return _constant(quantity, region.ledger)
+        if len(moving) == 1 and isinstance(moving[0], Shift):
+            function, offset = _sequence(tree, moving[0].variable, region.ledger)
+            index = symbol(moving[0].variable) + offset
+            if region.is_nonnegative(index - (function.start or 0)):
+                return call(function, index)
+            region.prefer_points()
+        return _on_region(quantity, moving, region)
+    except UndefinedSumError as error:
+        raise UndefinedTermError(f"in {describe(tree)}, {error}") from None
+
+
+def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
+    body, index, lower, upper = held.arguments
+    if index.value not in taken:
+        return held
+    renamed = fresh_symbol(index.value, taken | body.symbols)
+    return call(held.head, body.at({index.value: renamed}), renamed, lower, upper)
+
+
+def _constant(quantity: Quantity, ledger: Ledger) -> Tree:
+    """The value, explicit where the range is finite or there is an antidifference."""
+    key = "constant", quantity.held
+    if key not in ledger.cache:
+        region = Chamber(ledger)
+        value = quantity.value(region)
+        if value.contains(lambda part: part.head == quantity.held.head):
+            try:
+                telescopers = telescopers_for(quantity, quantity.forms(region), (), ledger)
+                for operator in telescopers.basis.operators:
+                    value = quantity.boundary(telescopers, operator, region)
+            except NotDFiniteError:
+                pass
+        ledger.cache[key] = simplified(value) if value.symbols or value.head == "+" else value
+    result: Tree = ledger.cache[key]
+    return result
+
+
+def recurrence_of(analysis: Analysis) -> Equation:
+    """The homogeneous recurrence, without a left factor for a right-hand side that is zero."""
+    ((_, right),) = analysis.relations
+    return analysis.homogeneous(without_hidden_zero(right, analysis.ledger))
+
+
+def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
+    """The same sequence, written as zero if its recurrence and first terms prove it so."""
+    first = right.chambers[0]
+    if right.is_zero() or len(first.integers) != 1:
+        return right
+    (name,), period = first.integers, len(right.chambers)
+
+    def vanishes(index: int) -> bool:
+        quotient, residue = divmod(index, period)
+        point = {name: ZERO + quotient}
+        try:
+            return simplified(regular(right.formulas[residue], Chamber(ledger), resolve, point)) == ZERO
+        except (UndefinedTermError, NotImplementedError):
+            return False
+
+    if not vanishes(right.threshold(name) + 2 * period):
+        return right
+    equation = Equation(*right.annihilator(Shift(name)), right)
+    start = max(equation.free_indices(right.threshold(name)), default=0) + 1 - equation.order
+    start = max(start, right.threshold(name))
+    if not all(map(vanishes, equation.free_indices(start))):
+        return right
+    for chamber in right.chambers:
+        chamber.is_nonnegative(symbol(name) - start)
+    return Piecewise(right.chambers, [ZERO] * period)
+
+
+def _sequence(held: Tree, name: str, ledger: Ledger) -> tuple[HeldFunction, int]:
+    """A sequence with a recurrence, and the offset at which it is ``held``."""
+    known: list[HeldFunction] = ledger.cache.setdefault("sequences", [])
+    for function in known:
+        for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
+            if function.held_at([symbol(name) + offset]) == held:
+                return function, offset
+    generators = [Shift(name)]
+    equation = recurrence_of(Analysis(quantity_of(held, resolve, (name,)), ledger, generators, generators))
+    presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
+    function = HeldFunction(
+        describe(held),
+        presentation.module,
+        presentation.vector,
+        lambda arguments: [call(function, arguments[0] + step) for step in range(equation.order)],
+        parameters=held.symbols - {name},
+        held=held,
+        start=equation.support.threshold(name),
+    )
+    text = operator_text(equation.operator, equation.algebra)
+    ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {function.start}"] = None
+    known.append(function)
+    return function, 0
+
+
+def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> Tree:
+    """A function whose module has the quantity's own images, and their right-hand sides."""
+    telescopers = telescopers_for(quantity, quantity.forms(region), moving, region.ledger)
+    basis, algebra = telescopers.basis, telescopers.algebra
+    staircase = basis.staircase()
+    borders = {raised(monomial, index) for monomial in staircase for index in range(len(moving))}
+    operators = {
+        monomial: (Vector.unit(algebra.field, monomial) - basis.form(monomial)).primitive()
+        for monomial in sorted(borders.difference(staircase) if staircase else [algebra.identity])
+    }
+    sides = {m: quantity.boundary(telescopers, operator, region) for m, operator in operators.items()}
+    if not staircase:
+        return sides[algebra.identity]
+    key = "function", quantity.held, tuple(moving), tuple(sides.values())
+    if key not in region.ledger.cache:
+        symbols = quantity.held.symbols
+        region.ledger.cache[key] = with_reader(
+            lambda reader: _extension(reader, quantity.held, telescopers, operators, sides),
+            sorted(symbols),
+            moving,
+            [name for name in region.integers if name in symbols],
+        )
+        texts = ", ".join(operator_text(operator, algebra) for operator in basis.operators)
+        region.ledger.lemmas[f"{texts} take {describe(quantity.held)} to its boundary terms"] = None
+    function, field, guards = region.ledger.cache[key]
+    avoid_zeros(guards, field, region)
+    return call(function, *(symbol(generator.variable) for generator in moving))
+
+
+def _extension(
+    reader: Reader,
+    held: Tree,
+    telescopers: Telescopers,
+    operators: dict[Monomial, Vector],
+    sides: dict[Monomial, Tree],
+) -> tuple[HeldFunction, Field, list[Polynomial]]:
+    staircase, moving = telescopers.basis.staircase(), telescopers.free
+    closure = Closure(reader.ring, [reader.read(side) for side in sides.values()])
+    field, size = closure.field, len(staircase)
+
+    def after_staircase(vector: Vector) -> Vector:
+        return vector.rekeyed(lambda key: key + size)
+
+    images = {monomial: Vector.unit(field, index) for index, monomial in enumerate(staircase)}
+    guards = reader.ring.guards
+    for (monomial, operator), side in zip(operators.items(), closure.vectors, strict=True):
+        values = {key: field(reader.scalar(tree_of(value), held)) for key, value in operator.items()}
+        leading = values.pop(monomial)
+        rest = Vector.of(field, {staircase.index(key): value for key, value in values.items()})
+        images[monomial] = (after_staircase(side) - rest).scaled(1 / leading)
+        guards += map(reader.field.embed, (leading.numerator, side.denominator))
+    matrices = {
+        generator: [images[raised(monomial, index)] for monomial in staircase]
+        + [after_staircase(row) for row in closure.module.matrices[generator]]
+        for index, generator in enumerate(moving)
+    }
+    functions = [apply_monomial(monomial, moving, held) for monomial in staircase] + [*closure.functions()]
+
+    def basis(arguments: Sequence[Tree]) -> list[Tree]:
+        values = {generator.variable: each for generator, each in zip(moving, arguments, strict=True)}
+        return [function.at(values) for function in functions]
+
+    module = Module(field, len(functions), matrices)
+    parameters = held.symbols - {generator.variable for generator in moving}
+    function = HeldFunction(describe(held), module, module.identity()[0], basis, parameters=parameters, held=held)
+    return function, reader.field, guards
+
+
+def unresolved(tree: Tree) -> Tree:
+    """A regular formula with its inner sums and integrals spelled out again."""
+    tree = tree.mapped(unresolved)
+    return tree.head.held_at(tree.arguments) if isinstance(tree.head, HeldFunction) else tree

@@ -1,0 +1,95 @@
+"""Making sure that denominators vanish nowhere on a region."""
+
+from collections.abc import Iterable
+from math import gcd
+
+from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
+from sage_redct.definite.regions import Region
+from sage_redct.dfinite.reader import with_reader
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import Tree, polynomial_tree
+from sage_redct.operators.generators import Derivation
+
+
+def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region) -> bool:
+    """
+    Shrink or split the region until no polynomial vanishes; ``False`` if one does everywhere.
+
+    Parameters count as generic, and their special values go to the ledger.
+    """
+    factors: dict[tuple[object, ...], list[Polynomial]] = region.ledger.cache.setdefault("factors", {})
+    found: dict[str, Polynomial] = {}
+    for polynomial in polynomials:
+        if not polynomial:
+            return False
+        if not polynomial.is_constant():
+            key = field.names, str(polynomial)
+            if key not in factors:
+                factors[key] = [f for f, _ in irreducible_factors(field.rationalize(polynomial)[1])]
+            found |= {str(factor): factor for factor in factors[key]}
+    return all(_avoid_factor(factor, field, region) for factor in found.values())
+
+
+def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
+    names, tree = field.names_in([factor]), polynomial_tree(factor, field)
+    if not names.issubset(region.integers):
+        derived = {each.variable for each in region.generators if isinstance(each, Derivation)}
+        if tree.symbols.difference(region.integers) and tree.symbols.isdisjoint(derived):
+            region.ledger.exceptions[tree] = None
+        # For generic parameters it vanishes only where all of its coefficients do.
+        parts = _coefficients_in_parameters(factor, field, region)
+        return avoid_zeros([min(parts, key=lambda part: (part.total_degree(), len(part)))], field, region)
+    if factor.total_degree() == 1:
+        return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
+    if not (_has_one_direction(factor, field, names) or _keeps_its_sign(tree, region)):
+        region.ledger.assume(f"{describe(tree)} is not zero at any integer point in the range")
+    return True
+
+
+def _step(form: Tree) -> int:
+    return gcd(*(int(value) for name, value in (form.linear() or {}).items() if name))
+
+
+def _coefficients_in_parameters(factor: Polynomial, field: Field, region: Region) -> list[Polynomial]:
+    kept = [name in region.integers for name in field.names]
+    parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
+    for powers, value in factor.terms():
+        pairs = list(zip(powers, kept, strict=True))
+        outer = tuple(0 if keep else power for power, keep in pairs)
+        parts.setdefault(outer, {})[tuple(power if keep else 0 for power, keep in pairs)] = value
+    return [field.context.from_dict(part) for part in parts.values()]
+
+
+def _has_one_direction(factor: Polynomial, field: Field, names: set[str]) -> bool:
+    """An irreducible polynomial of degree above 1 in one linear form has no rational zero."""
+    first, *others = (factor.derivative(name) for name in names)
+    return all(field.fraction(other, first).as_rational() is not None for other in others)
+
+
+def _keeps_its_sign(polynomial: Tree, region: Region) -> bool:
+    for values, needs in region.corners():
+        moved = polynomial.at(values)
+        expanded = with_reader(lambda reader, t=moved: reader.scalar(t, t), moved.symbols).numerator
+        constant = expanded[(0,) * expanded.context().nvars()]
+        if constant and all(value * constant > 0 for value in expanded.coeffs()):
+            return all(map(region.is_nonnegative, needs))
+    return False
+
+
+def is_nonzero(tree: Tree, region: Region) -> bool:
+    """Like :func:`avoid_zeros`, for an expression that is already regular on the region."""
+    if tree.head == "number":
+        return bool(tree.value)
+    if tree.head in ("*", "^"):
+        return all(is_nonzero(part, region) for part in tree.arguments[: None if tree.head == "*" else 1])
+    if tree.head in ("gamma", "exp"):
+        return True
+    key = "denominator", tree
+    if key not in region.ledger.cache:
+        region.ledger.cache[key] = with_reader(lambda reader: reader.read(tree), sorted(tree.symbols))
+    formula = region.ledger.cache[key]
+    if len(formula.terms) != 1:
+        return bool(formula)
+    (value,) = formula.terms.values()
+    return avoid_zeros([value.numerator], value.field, region)

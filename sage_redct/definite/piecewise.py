@@ -1,0 +1,142 @@
+"""Sequences given by one regular formula in each residue class, and operators that kill them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.definite.nonzero import avoid_zeros
+from sage_redct.definite.regions import Chamber, Piece
+from sage_redct.dfinite.closure import Closure
+from sage_redct.dfinite.constants import independence_assumptions
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
+from sage_redct.operators.algebra import Algebra, Monomial
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.telescoping.search import search
+
+
+def simplified(tree: Tree, integers: Sequence[str] = ()) -> Tree:
+    """A regular formula with similar terms merged; ``ZERO`` is a proof that it vanishes."""
+    if tree.rational is not None:
+        return tree
+    generators = [Shift(name) for name in integers]
+    return with_reader(lambda reader: reader.read(tree).tree(), sorted(tree.symbols), generators, integers)
+
+
+def in_class(name: str, residue: int, period: int) -> Tree:
+    """1 where a variable is in a residue class, and 0 elsewhere."""
+    n = symbol(name)
+    if period <= 2:
+        return ONE if period == 1 else (1 + (-1) ** residue * power(-1, n)) / 2
+    return call("kronecker_delta", n - period * call("floor", n / period), residue)
+
+
+def period_index(name: str, period: int) -> Tree:
+    return symbol(name) if period == 1 else call("floor", symbol(name) / period)
+
+
+@dataclass
+class Piecewise:
+    """In the class ``n = period * m + residue`` of each chamber, a formula in ``m``, named ``n``."""
+
+    chambers: list[Chamber]
+    formulas: list[Tree]
+
+    @staticmethod
+    def of(pieces: Sequence[Piece[Tree]]) -> "Piecewise":
+        formulas = []
+        for chamber, tree in pieces:
+            scaled = {n: period * symbol(n) + residue for n, (residue, period) in chamber.classes.items()}
+            formulas.append(tree.at(scaled))
+        return Piecewise([piece.chamber for piece in pieces], formulas)
+
+    def simplified(self) -> "Piecewise":
+        """With similar terms merged. That can need a smaller region."""
+
+        def merged(chamber: Chamber, tree: Tree) -> Tree:
+            def action(reader: Reader) -> Tree:
+                formula = reader.read(tree)
+                denominators = [value.denominator for value in formula.terms.values()]
+                _avoid_in_class(denominators + reader.ring.guards, reader, chamber)
+                return formula.tree()
+
+            return with_reader(action, sorted(tree.symbols), chamber.generators, chamber.integers)
+
+        return Piecewise(self.chambers, list(map(merged, self.chambers, self.formulas)))
+
+    def is_zero(self) -> bool:
+        return all(formula == ZERO for formula in self.formulas)
+
+    def conditions(self) -> dict[Tree, Fraction]:
+        """The linear forms, with the least values from which all formulas hold."""
+        found: dict[Tree, Fraction] = {}
+        for chamber in self.chambers:
+            for form, least in chamber.conditions.items():
+                found[form] = max(least, found.get(form, least))
+        return found
+
+    def threshold(self, name: str) -> int:
+        return max(chamber.threshold(name) for chamber in self.chambers)
+
+    def tree(self) -> Tree:
+        """One expression. Each formula is finite from the start of the first whole period."""
+        terms = []
+        for chamber, formula in zip(self.chambers, self.formulas, strict=True):
+            classes = chamber.classes.items()
+            value = formula.at({name: period_index(name, period) for name, (_, period) in classes})
+            terms.append(multiply(value, *(in_class(name, *pair) for name, pair in classes)))
+        return add(*terms)
+
+    def annihilator(self, generator: Generator) -> tuple[Algebra, Vector]:
+        """An operator that kills the sequence on the chambers, which shrink as needed."""
+        name, first = generator.variable, self.chambers[0]
+        periods = {other: period for other, (_, period) in first.classes.items()}
+        period = periods.get(name, 1)
+        if len(self.chambers) != period:
+            raise NotImplementedError("the right-hand side is periodic in a second variable")
+
+        def action(reader: Reader) -> tuple[Algebra, Vector]:
+            closure = Closure(reader.ring, [reader.read(formula) for formula in self.formulas])
+            field, module = closure.field, closure.module
+            orbits = [module.orbit(vector) for vector in closure.vectors]
+
+            def image(monomial: Monomial) -> Vector:
+                if period == 1:
+                    return orbits[0][monomial]
+                # In each class, the term that is some steps ahead lies in another class.
+                parts = []
+                for residue in range(period):
+                    steps, ahead = divmod(residue + monomial[0], period)
+                    images = [field.generator(each) for each in field.names]
+                    images[field.index[name]] = (field.generator(name) - residue) / period
+                    moved = orbits[ahead][steps,].substitute(field, images)
+                    parts.append(moved.rekeyed(lambda key, tag=residue: (tag, key)).term())
+                return combine(field, parts)
+
+            algebra = Algebra(field, (generator,))
+            (operator,) = search(algebra, image).operators
+            rows = [*closure.vectors, *module.matrices[generator]]
+            guards = reader.ring.guards + [reader.field.embed(row.denominator) for row in rows]
+            for chamber in self.chambers:
+                _avoid_in_class(guards, reader, chamber)
+            used = field.names_in(p for row in rows for p in row.polynomials())
+            first.ledger.assume(*independence_assumptions(field, used))
+            return algebra, operator
+
+        symbols = sorted(frozenset().union(*(formula.symbols for formula in self.formulas)))
+        return with_reader(action, symbols, [generator], first.integers)
+
+
+def _avoid_in_class(polynomials: list[Polynomial], reader: Reader, chamber: Chamber) -> None:
+    """``avoid_zeros`` for polynomials in the quotients of the variables by their periods."""
+    field = reader.field
+    back = {
+        name: (field.generator(name) - residue) / period
+        for name, (residue, period) in chamber.classes.items()
+        if period > 1
+    }
+    if back:
+        polynomials = [field.fraction(polynomial).at(back).numerator for polynomial in polynomials]
+    avoid_zeros(polynomials, field, chamber)

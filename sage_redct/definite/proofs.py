@@ -1,0 +1,248 @@
+"""Proving or refuting an identity: an operator for the difference, and enough of its values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from numbers import Integral
+from random import Random
+from typing import Any
+
+from sage_redct.arithmetic.numbers import to_rational
+from sage_redct.definite.enclosures import is_surely_nonzero
+from sage_redct.definite.equations import Equation
+from sage_redct.definite.germs import germs
+from sage_redct.definite.ledger import Ledger
+from sage_redct.definite.nested import resolve, unresolved
+from sage_redct.definite.piecewise import Piecewise
+from sage_redct.definite.regions import over_classes
+from sage_redct.definite.regular import UndefinedTermError, regular
+from sage_redct.definite.summation import BoundError
+from sage_redct.definite.values import is_zero, value_at
+from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
+from sage_redct.dfinite.trees import Tree, number, symbol
+from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.interface import read_generators, to_sage
+from sage_redct.progress import showing_progress
+from sage_redct.telescoping.display import operator_text
+from sage_redct.telescoping.ideal import trimmed
+
+Point = dict[str, Fraction]
+
+# How many points to try for a refutation.
+SAMPLES = 10
+
+
+@dataclass(repr=False)
+class Verdict:
+    """
+    The answer of :func:`prove_identity`. Only a proof is true in a condition.
+
+    - ``status`` -- ``"proved"``, ``"disproved"`` or ``"undecided"``
+    - ``steps`` -- the proof, the refutation or the reason, as sentences
+    - ``operator`` -- of a proof: it annihilates the difference of the two sides
+    - ``point`` -- of a refutation: values at which the sides, or their series, differ
+
+    EXAMPLES::
+
+        sage: n = var("n")
+        sage: verdict = prove_identity(2^n, n + 1, "Sn")
+        sage: bool(verdict), verdict.status, verdict.point
+        (False, 'disproved', {n: 2})
+    """
+
+    status: str
+    steps: list[str]
+    operator: Any = None
+    point: dict[Any, Any] | None = None
+    _assumptions: list[str] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def __repr__(self) -> str:
+        lines = [f"{self.status.capitalize()}.", *(f"  {step}" for step in self.steps)]
+        return "\n".join(lines + [f"assuming that {each}" for each in self._assumptions])
+
+    def assumptions(self) -> list[str]:
+        """
+        What the verdict takes for granted.
+
+        EXAMPLES::
+
+            sage: k = var("k")
+            sage: prove_identity(sum(x^k, k, 0, oo, hold=True), 1/(1 - x), "Dx").assumptions()
+            ['abs(x) < 1']
+        """
+        return list(self._assumptions)
+
+
+def _undecided(reason: str) -> Verdict:
+    return Verdict("undecided", [reason])
+
+
+def _public(point: Point) -> dict[Any, Any]:
+    return {to_symbolic(symbol(name)): to_rational(value) for name, value in point.items()}
+
+
+@dataclass
+class _Claim:
+    """That ``left`` equals ``right`` from ``start`` on, with the indices ``fixed`` given values."""
+
+    left: Tree
+    right: Tree
+    generators: Sequence[Generator]
+    start: int
+    fixed: Point
+
+    @property
+    def difference(self) -> Tree:
+        # In ``left - right`` equal terms would cancel, even where they do not exist.
+        return Tree("+", (self.left, Tree("*", (number(-1), self.right))))
+
+    @property
+    def moving(self) -> list[Generator]:
+        """The operators whose variables are still free, the shifts first."""
+        free = self.difference.symbols.difference(self.fixed)
+        found = (each for each in self.generators if each.variable in free)
+        return sorted(found, key=lambda each: not isinstance(each, Shift))
+
+    def decide(self) -> Verdict:
+        verdict = self._directly() if not self.moving else _undecided("")
+        for generator in self.moving:
+            attempt = self._by_induction if isinstance(generator, Shift) else self._by_series
+            try:
+                verdict = attempt(generator)
+            except (NotDFiniteError, NoTelescoperError, NotImplementedError, BoundError) as error:
+                verdict = _undecided(f"With {generator.name}: {error}.")
+            if verdict.status != "undecided":
+                break
+        if verdict.status == "undecided":
+            return next(self._refutations(), verdict)
+        return verdict
+
+    def _samples(self, symbols: frozenset[str]) -> Iterator[Point]:
+        shifted = {each.variable for each in self.generators if isinstance(each, Shift)}
+        random = Random(0)
+        for attempt in range(SAMPLES if symbols else 1):
+            yield {
+                name: Fraction(self.start + random.randint(attempt // 2, attempt))
+                if name in shifted
+                else Fraction(random.randrange(1, 17), 17)
+                for name in sorted(symbols)
+            }
+
+    def _refutations(self) -> Iterator[Verdict]:
+        """Points at which the sides provably differ."""
+        for sample in self._samples(self.difference.symbols.difference(self.fixed)):
+            ledger, point = Ledger(), self.fixed | sample
+            try:
+                left, right = (value_at(side, point, ledger) for side in (self.left, self.right))
+            except (NotImplementedError, BoundError):
+                continue
+            if left and right and not ledger.assumptions() and is_surely_nonzero(left - right):
+                where = "".join(f" at {name} = {value}" for name, value in point.items())
+                step = f"The sides are {describe(left)} and {describe(right)}{where}."
+                yield Verdict("disproved", [step], point=_public(point))
+
+    def _directly(self) -> Verdict:
+        ledger = Ledger()
+        value = value_at(self.difference, self.fixed, ledger)
+        if value is None:
+            return _undecided("A side does not exist.")
+        if not is_zero(value, ledger):
+            return _undecided(f"The difference is {describe(value)}, which is not known to be zero.")
+        step = f"Both sides are {describe(value_at(self.left, self.fixed, ledger) or value)}."
+        return Verdict("proved", [step], _assumptions=ledger.assumptions())
+
+    def _equation(self, generator: Generator, ledger: Ledger) -> Equation:
+        values = {name: number(value) for name, value in self.fixed.items()}
+        try:
+            pieces = over_classes(ledger, [generator], lambda c: regular(self.difference, c, resolve, values))
+        except UndefinedTermError as error:
+            raise UndefinedSumError(f"a side does not exist: {error}") from None
+        support = Piecewise.of(pieces)
+        return Equation(*support.annihilator(generator), support)
+
+    def _proof(self, equation: Equation, where: str, steps: list[str], ledger: Ledger) -> Verdict:
+        others = [each.variable for each in self.moving if isinstance(each, Shift)]
+        for name in others:
+            if name != equation.variable:
+                ledger.assume(f"{name} is generic: it was treated as a parameter, not as an integer")
+        text = operator_text(equation.operator, equation.algebra)
+        claim = f"{text} annihilates the difference of the two sides" if equation.order else "The two sides are equal"
+        basis = trimmed(equation.algebra, [equation.operator])
+        lines = [*(f"{lemma}." for lemma in ledger.lemmas), f"{claim}{where}.", *steps]
+        return Verdict("proved", lines, to_sage(basis.operators[0], basis.algebra), None, ledger.assumptions())
+
+    def _by_induction(self, generator: Generator) -> Verdict:
+        name, ledger = generator.variable, Ledger()
+        equation = self._equation(generator, ledger)
+        first = max(self.start, equation.support.threshold(name))
+        steps = []
+        for index in [*range(self.start, first), *equation.free_indices(first)]:
+            case = replace(self, fixed=self.fixed | {name: Fraction(index)}).decide()
+            if not case:
+                prefix = [f"At {name} = {index}:"] * (case.status == "undecided")
+                return replace(case, steps=[" ".join(prefix + case.steps)])
+            steps.append(f"At {name} = {index}: {' '.join(case.steps)}")
+            ledger.assume(*case.assumptions())
+        steps.append(f"So the identity holds for all integers {name} >= {self.start}.")
+        return self._proof(equation, f" for {name} >= {first}", steps, ledger)
+
+    def _by_series(self, generator: Generator) -> Verdict:
+        name, ledger = generator.variable, Ledger()
+        equation = self._equation(generator, ledger)
+        if not equation.order:
+            return self._proof(equation, "", [], ledger)
+        verdict = _undecided(f"No series of the two sides is known at {name} = 0, 1 or -1.")
+        for germ in germs(unresolved(equation.support.formulas[0]), equation):
+            near = f"{name} = {germ.point}"
+            if germ.term is None:
+                ledger.absorb(germ.ledger)
+                orders = ", ".join(map(describe, germ.orders))
+                steps = [
+                    f"The series at {near} agree up to the largest local exponent" + (f", {orders}." if orders else "."),
+                    f"So the identity holds to the right of {near}, and by analytic continuation.",
+                ]
+                return self._proof(equation, "", steps, ledger)
+            exponent, value = germ.term
+            step = f"At {near} the coefficients of order {describe(exponent)} differ by {describe(value)}"
+            for sample in self._samples(value.symbols):
+                found = value_at(value, sample, germ.ledger)
+                if found and is_surely_nonzero(found) and not any(isinstance(g, Shift) for g in self.moving):
+                    ledger.absorb(germ.ledger)
+                    point = _public(self.fixed | sample | {name: Fraction(germ.point)})
+                    return Verdict("disproved", [f"{step}."], None, point, ledger.assumptions())
+            verdict = _undecided(f"{step}, which is not known to be zero.")
+        return verdict
+
+
+def prove_identity(
+    left: Any, right: Any, operators: Any = None, *, start: int = 0, progress: bool | None = None
+) -> Verdict:
+    """
+    Prove or refute that two expressions, which may hold sums and integrals, are equal.
+
+    The claim is for all integers from ``start`` on in a shifted variable, near a point in a derived
+    one, and for generic values of other symbols.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: squares = sum(binomial(n, k)^2, k, 0, n, hold=True)
+        sage: prove_identity(squares, binomial(2*n, n), "Sn")
+        Proved.
+          (n + 1)*Sn - 2*(2*n + 1) annihilates sum(binomial(n, k)^2, k, 0, n) for n >= ...
+          (n + 1)*Sn - 2*(2*n + 1) annihilates the difference of the two sides for n >= ...
+          At n = 0: Both sides are 1.
+          ...
+          So the identity holds for all integers n >= 0.
+    """
+    if not isinstance(start, Integral):
+        raise TypeError(f"start must be an integer, not {start!r}")
+    claim = _Claim(to_tree(left), to_tree(right), read_generators(operators), int(start), {})
+    with showing_progress(progress):
+        return claim.decide()

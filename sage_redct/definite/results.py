@@ -1,0 +1,62 @@
+"""The small records that definite sums and integrals return."""
+
+from typing import Any
+
+
+class Relation(tuple[Any, Any]):
+    """
+    The pair of an ``operator`` and its ``right_hand_side`` on a sum or an integral.
+
+    It holds at all integer points that satisfy the inequalities in ``region``.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: relation = definite_sum(binomial(n, k)/(k + 1), k, 0, n, "Sn").relations()[0]
+        sage: relation, relation.region
+        (((n + 2)*Sn - 2*n - 2, 1), [n >= ...])
+    """
+
+    region: list[Any]
+
+    @property
+    def operator(self) -> Any:
+        return self[0]
+
+    @property
+    def right_hand_side(self) -> Any:
+        return self[1]
+
+
+class ClosedForm(tuple[Any, int]):
+    """
+    The pair of an ``expression`` and the index ``valid_from`` which it holds.
+
+    It may fail at parameters that solve one of ``exceptions`` for some value of the index.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: form = definite_sum(x^k, k, 0, n - 1, "Sn").closed_form(); form
+        x^n/(x - 1) - 1/(x - 1) for n >= 0, unless x - 1 == 0
+        sage: expression, start = form
+    """
+
+    exceptions: list[Any]
+    _index: Any
+
+    @property
+    def expression(self) -> Any:
+        return self[0]
+
+    @property
+    def valid_from(self) -> int:
+        return self[1]
+
+    def __repr__(self) -> str:
+        unless = ", unless " + " or ".join(map(str, self.exceptions)) if self.exceptions else ""
+        return f"{self[0]} for {self._index} >= {self[1]}{unless}"
+
+    def _latex_(self) -> str:
+        unless = "".join(rf",\ {each.lhs()._latex_()} \ne 0" for each in self.exceptions)
+        return rf"{self[0]._latex_()} \qquad ({self._index._latex_()} \ge {self[1]}{unless})"

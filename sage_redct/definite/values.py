@@ -1,0 +1,55 @@
+"""Exact values at integer points, and the test whether such a value is zero."""
+
+from collections.abc import Mapping
+
+from sage_redct.definite.ledger import Ledger
+from sage_redct.definite.nested import resolve
+from sage_redct.definite.piecewise import simplified
+from sage_redct.definite.regions import Chamber
+from sage_redct.definite.regular import UndefinedTermError, regular
+from sage_redct.dfinite.trees import BINDERS, ZERO, Operand, Tree, add, as_tree, call, fresh_symbol, multiply
+
+
+def value_at(tree: Tree, point: Mapping[str, Operand], ledger: Ledger) -> Tree | None:
+    """The value in normal form, or ``None`` if there is none. Other symbols are generic."""
+    values = {name: as_tree(value) for name, value in point.items()}
+    try:
+        return simplified(regular(tree, Chamber(ledger), resolve, values))
+    except (UndefinedTermError, ZeroDivisionError):
+        return None
+
+
+def is_zero(value: Tree, ledger: Ledger) -> bool:
+    """``True`` only if a value is proved zero. Tails and integrals over one range are merged."""
+    value = simplified(value)
+    groups: dict[tuple[object, ...], list[tuple[Tree, Tree]]] = {}
+    rest = []
+    for term in value.operands("+"):
+        factors = list(term.operands("*"))
+        held = next((factor for factor in factors if factor.head in BINDERS), None)
+        if held is None:
+            rest.append(term)
+            continue
+        factors.remove(held)
+        lower, upper = held.arguments[2:]
+        start = None if held.head == "sum" and lower.integer is not None else lower
+        groups.setdefault((held.head, start, upper), []).append((multiply(*factors), held))
+    if not groups:
+        return value == ZERO
+    merged = (_merged(terms, value.symbols) for terms in groups.values())
+    return value_at(add(*rest, *merged), {}, ledger) == ZERO
+
+
+def _merged(terms: list[tuple[Tree, Tree]], taken: frozenset[str]) -> Tree:
+    first = terms[0][1]
+    index, (lower, upper) = fresh_symbol(first.arguments[1].value, taken), first.arguments[2:]
+    aligns = first.head == "sum" and lower.integer is not None
+    if aligns:
+        lower = max((held.arguments[2] for _, held in terms), key=lambda bound: bound.value)
+    bodies, heads = [], []
+    for factor, held in terms:
+        body, own, start, _ = held.arguments
+        bodies.append(factor * body.at({own.value: index}))
+        if aligns:
+            heads.append(factor * call("sum", body, own, start, lower - 1))
+    return add(call(first.head, add(*bodies), index, lower, upper), *heads)
