@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-DELAY_SECONDS = 2.0
+DELAY_SECONDS, REFRESH_SECONDS = 2.0, 0.1
 
 _logger = logging.getLogger("sage_redct")
 _bar: ContextVar[Any] = ContextVar("progress_bar", default=None)
@@ -29,7 +29,9 @@ def showing_progress(wanted: bool | None) -> Iterator[None]:
     from tqdm import tqdm
 
     layout = "{desc}{postfix} [{elapsed}]"
-    with tqdm(delay=DELAY_SECONDS, leave=False, miniters=0, bar_format=layout) as bar:
+    with tqdm(
+        delay=DELAY_SECONDS, leave=False, mininterval=REFRESH_SECONDS, miniters=0, bar_format=layout
+    ) as bar:
         token = _bar.set(bar)
         try:
             yield

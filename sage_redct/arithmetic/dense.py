@@ -34,5 +34,7 @@ class DenseField(Field):
 
     def leave(self, vector: Vector) -> Vector:
         context = self._source.context
-        below, *above = (from_dense(p.coeffs(), context, self._position) for p in vector.polynomials())
+        below, *above = (
+            from_dense(p.coeffs(), context, self._position) for p in vector.polynomials()
+        )
         return Vector(self._source, dict(zip(vector.entries, above, strict=True)), below)

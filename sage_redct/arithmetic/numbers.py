@@ -32,6 +32,9 @@ class AlgebraicInteger(NamedTuple):
         return Field([self.name], {self.name: modulus}, {self.name: self})
 
 
+IMAGINARY = AlgebraicInteger((1, 0, 1), 1)
+
+
 def to_fraction(value: Any) -> Fraction:
     """A Sage integer or rational as a Python one."""
     value = QQ(value)

@@ -7,7 +7,6 @@ from typing import Any
 from sage_redct.arithmetic.dense import DenseField
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
-from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.progress import report
 
@@ -40,7 +39,9 @@ def _triangular(equations: list[Vector]) -> dict[int, Vector]:
         pivot_row = pending.pop(position)
         if pivot_row.field.moduli:
             pivot_row = pivot_row.monic(unknown).primitive()
-        pending = [_eliminate(r, pivot_row, unknown) if unknown in r.entries else r for r in pending]
+        pending = [
+            _eliminate(r, pivot_row, unknown) if unknown in r.entries else r for r in pending
+        ]
         done[unknown] = pivot_row
         report("solving")
     return done
@@ -65,7 +66,10 @@ def _solutions(basis: list[Vector], targets: list[Vector], pivots: list[Any]) ->
     field, used = targets[0].field, set(pivots)
     vectors = [vector.entries for vector in basis + targets]
     rows = _triangular(
-        [Vector(field, {i: v[pivot] for i, v in enumerate(vectors) if pivot in v}) for pivot in pivots]
+        [
+            Vector(field, {i: v[pivot] for i, v in enumerate(vectors) if pivot in v})
+            for pivot in pivots
+        ]
     )
 
     def unused(vector: Vector) -> Vector:

@@ -6,7 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.polynomials import Polynomial, content, degree, exact_quotient, lcm, shift
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    content,
+    degree,
+    exact_quotient,
+    lcm,
+    shift,
+)
 
 # A vector times a numerator over a denominator, which need not be in lowest terms.
 Term = tuple[Polynomial, Polynomial, "Vector"]
@@ -123,6 +130,10 @@ class Vector:
         entries = {rename(key): entry for key, entry in self.entries.items()}
         return Vector(self.field, entries, self.denominator)
 
+    def tagged(self, tag: Any) -> Vector:
+        """The vector as one summand of a direct sum."""
+        return self.rekeyed(lambda key: (tag, key))
+
     def restricted(self, keep: Callable[[Any], bool]) -> Vector:
         entries = {key: entry for key, entry in self.entries.items() if keep(key)}
         return Vector.reduced(self.field, entries, self.denominator)
@@ -132,7 +143,9 @@ class Vector:
         if field.context is self.field.context:
             return self
         denominator = field.embed(self.denominator)
-        vector = Vector(field, {key: field.embed(e) for key, e in self.entries.items()}, denominator)
+        vector = Vector(
+            field, {key: field.embed(e) for key, e in self.entries.items()}, denominator
+        )
         if denominator.leading_coefficient() < 0:
             return Vector(field, (-vector).entries, -denominator)
         return vector
@@ -189,7 +202,8 @@ def gathered(vectors: Iterable[Vector]) -> list[Vector]:
     """
     groups: list[Vector] = []
     for vector in sorted(filter(None, vectors), key=lambda each: degree(each.denominator)):
-        polynomial, related, others = degree(vector.denominator) == 0, [vector], []
+        polynomial, related = degree(vector.denominator) == 0, [vector]
+        others: list[Vector] = []
         for group in groups:
             shares = polynomial or degree(group.denominator.gcd(vector.denominator)) > 0
             (related if shares else others).append(group)

@@ -1,6 +1,7 @@
 """Writing a sequence with a recurrence as a combination of hypergeometric terms."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
@@ -42,7 +43,7 @@ def closed_form(equation: Equation, start: int, values: Values) -> Solved | None
         for residue in range(period):
             section = _Section(name, period, residue, values)
             symbols = [*equation.algebra.field.variables, *section.symbols(start, order)]
-            found = with_reader(lambda r, s=section: s.solve(r, operator, start), [name, *symbols])  # noqa: B023
+            found = with_reader(partial(section.solve, operator, start), [name, *symbols])
             if found is None:
                 break
             parts.append(found)
@@ -81,16 +82,18 @@ class _Section(NamedTuple):
         tree = self.values(self.period * index + self.residue)
         return None if tree is None else reader.read(tree)
 
-    def solve(self, reader: Reader, recurrence: Vector, start: int) -> Solved | None:
+    def solve(self, recurrence: Vector, start: int, reader: Reader) -> Solved | None:
         field, name = reader.field, self.name
         index = field.generator(name) * self.period + self.residue
         coefficients = {
-            power: reader.scalar(tree_of(value), tree_of(value)).at({name: index})
+            power: reader.scalar(tree_of(value)).at({name: index})
             for (power,), value in recurrence.items()
         }
         low, high = min(coefficients), max(coefficients)
         cleared = Vector.of(field, coefficients).shift(name, -low)
-        operator = [field.fraction(cleared.entries.get(p, 0 * field.unit)) for p in range(low, high + 1)]
+        operator = [
+            field.fraction(cleared.entries.get(p, 0 * field.unit)) for p in range(low, high + 1)
+        ]
         terms = hypergeometric_solutions(operator, reader) if high > low else []
         singular = [operator[-1].numerator, *(term.rational.denominator for term in terms)]
         roots = (root + 1 for polynomial in singular for root in integer_roots(polynomial))
@@ -112,7 +115,9 @@ class _Section(NamedTuple):
         least = self.period * (first - 1) + self.residue + 1
         return Solved(tree, max(least, 0), self._exceptions(reader, risky))
 
-    def _weights(self, reader: Reader, terms: list[Term], indices: range) -> dict[Monomial, Vector] | None:
+    def _weights(
+        self, reader: Reader, terms: list[Term], indices: range
+    ) -> dict[Monomial, Vector] | None:
         """For each constant in the initial values, the weights of the terms."""
         field, targets = reader.field, dict[Monomial, dict[int, RationalFunction]]()
         for index in indices:
@@ -127,7 +132,9 @@ class _Section(NamedTuple):
             return None
         return dict(zip(targets, found, strict=True))
 
-    def _agrees(self, reader: Reader, terms: list[Term], weights: dict[Monomial, Vector], index: int) -> bool:
+    def _agrees(
+        self, reader: Reader, terms: list[Term], weights: dict[Monomial, Vector], index: int
+    ) -> bool:
         value = self._value(reader, index)
         try:
             found = reader.ring.collect(

@@ -14,14 +14,21 @@ from sage_redct.definite.equations import Analysis, Equation, quantity_of
 from sage_redct.definite.germs import germs
 from sage_redct.definite.integration import CONTOUR
 from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nested import resolve, unresolved, without_hidden_zero
+from sage_redct.definite.nested import resolve, without_hidden_zero
 from sage_redct.definite.piecewise import Piecewise
+from sage_redct.definite.regions import Chamber
 from sage_redct.definite.results import ClosedForm, Relation
 from sage_redct.definite.unrolling import to_value, unroll
 from sage_redct.definite.values import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import ZERO, Tree, add, call, symbol, tree_of
-from sage_redct.operators.generators import Derivation, Generator, Shift, generator_named, variable_name
+from sage_redct.operators.generators import (
+    Derivation,
+    Generator,
+    Shift,
+    generator_named,
+    variable_name,
+)
 from sage_redct.operators.interface import to_sage
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping import storage
@@ -29,12 +36,18 @@ from sage_redct.telescoping.display import operator_text
 from sage_redct.telescoping.entry import free_generators
 from sage_redct.telescoping.ideal import trimmed
 
+# How many indices below its proved range a relation is checked at, to print a wider one.
+MOST_CHECKS = 12
+
 
 def _inequalities(support: Piecewise) -> list[Any]:
     """The region, rounded to whole periods where the formulas need that."""
     periods = {symbol(name): period for name, (_, period) in support.chambers[0].classes.items()}
     conditions = support.conditions().items()
-    return [to_symbolic(form) >= int(least + -least % periods.get(form, 1)) for form, least in conditions]
+    return [
+        to_symbolic(form) >= int(least + -least % periods.get(form, 1))
+        for form, least in conditions
+    ]
 
 
 class Definite(SageObject):
@@ -51,15 +64,22 @@ class Definite(SageObject):
         [1, 2, 6, 20]
     """
 
-    def __init__(self, held: Tree, generators: tuple[Generator, ...], progress: bool | None = None) -> None:
+    def __init__(
+        self, held: Tree, generators: tuple[Generator, ...], progress: bool | None = None
+    ) -> None:
         self._held, self._generators, self._progress = held, generators, progress
         self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
         self._ledger = Ledger()
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
         self._start = cache(self._find_start)
         with showing_progress(progress):
+            if not generators:
+                # Even without a telescoper, this says whether the quantity exists.
+                quantity_of(held, resolve, ()).value(Chamber(self._ledger))
             self._analysis = self._analysed(generators, generators)
-            self._relations = [(operator, self._cleaned(right)) for operator, right in self._analysis.relations]
+            self._relations = [
+                (operator, self._cleaned(right)) for operator, right in self._analysis.relations
+            ]
 
     def _analysed(self, free: tuple[Generator, ...], moving: tuple[Generator, ...]) -> Analysis:
         integers = tuple(each.variable for each in moving if isinstance(each, Shift))
@@ -71,37 +91,51 @@ class Definite(SageObject):
         if right.is_zero() or right.chambers[0].integers or not generators:
             return without_hidden_zero(right, self._ledger)
         equation = Equation(*right.annihilator(generators[0]), right)
-        germ = next(germs(unresolved(right.formulas[0]), equation), None)
+        germ = next(germs(right.formulas[0], equation), None)
         if germ is None or germ.term or germ.ledger.assumptions():
             return right
         return Piecewise(right.chambers, [ZERO])
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = [generator.name for generator in self._generators]
-        return _restore, ({"version": storage.VERSION, "held": storage.write_tree(self._held), "generators": names},)
+        return _restore, (
+            {
+                "version": storage.VERSION,
+                "held": storage.write_tree(self._held),
+                "generators": names,
+            },
+        )
 
     def _described(self) -> str:
         body, index, lower, upper = map(describe, self._held.arguments)
         if self._held.arguments[2] == CONTOUR:
             return f"Integral of {body} in {index} along a closed contour"
-        return f"{'Sum' if self._held.head == 'sum' else 'Integral'} of {body} for {index} from {lower} to {upper}"
+        kind = "Sum" if self._held.head == "sum" else "Integral"
+        return f"{kind} of {body} for {index} from {lower} to {upper}"
 
     def _lines(self, latex: bool) -> list[tuple[str, Any, list[Any]]]:
         algebra = self._analysis.telescopers.algebra
         pairs = zip(self._relations, self.relations(), strict=True)
-        return [(operator_text(own[0], algebra, latex), each[1], each.region) for own, each in pairs]
+        return [
+            (operator_text(own[0], algebra, latex), each[1], each.region) for own, each in pairs
+        ]
 
     def _repr_(self) -> str:
         lines = [self._described() + (", which satisfies" if self._relations else "")]
         for operator, right, region in self._lines(latex=False):
             text = str(right) if len(str(right)) <= 500 else "... (see relations())"
-            lines.append(f"  ({operator}) S = {text}" + (f"  for {', '.join(map(str, region))}" if region else ""))
+            lines.append(
+                f"  ({operator}) S = {text}"
+                + (f"  for {', '.join(map(str, region))}" if region else "")
+            )
         return "\n".join(lines + [f"assuming that {each}" for each in self.assumptions()])
 
     def _latex_(self) -> str:
         closed = self._held.arguments[2] == CONTOUR
         body, index = (to_symbolic(each)._latex_() for each in self._held.arguments[:2])
-        lines = ["S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._held)._latex_())]
+        lines = [
+            "S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._held)._latex_())
+        ]
         for operator, right, region in self._lines(latex=True):
             where = rf" \qquad ({', '.join(each._latex_() for each in region)})" if region else ""
             text = right._latex_() if len(str(right)) <= 500 else r"\cdots"
@@ -116,9 +150,13 @@ class Definite(SageObject):
             basis = trimmed(self._analysis.telescopers.algebra, [operator])
             # Putting the variables in order can change the sign of the operator.
             sign = 1 if basis.operators[0] == operator.over(basis.algebra.field) else -1
-            side = to_symbolic(sign * unresolved(right.tree()))
+            side = to_symbolic(sign * right.tree())
             relations.append(Relation((to_sage(basis.operators[0], basis.algebra), side)))
             relations[-1].region = _inequalities(right)
+            if self._generators == tuple(map(Shift, self._integers[:1])) != ():
+                relations[-1].region = [
+                    to_symbolic(symbol(self._integers[0])) >= self._relation_start()
+                ]
         return relations
 
     def relations(self) -> list[Relation]:
@@ -139,7 +177,11 @@ class Definite(SageObject):
         if variable is not None:
             found = [each for each in found if str(variable) in (each.variable, each.name)]
         if len(found) != 1:
-            raise ValueError(f"name the variable of the {word}" if found else f"there is no such {word} among the operators")
+            raise ValueError(
+                f"name the variable of the {word}"
+                if found
+                else f"there is no such {word} among the operators"
+            )
         return found[0]
 
     def _find_equation(self, generator: Generator) -> Equation:
@@ -192,15 +234,28 @@ class Definite(SageObject):
     def _find_value(self, index: int) -> Tree | None:
         return value_at(self._held, {self._integers[0]: index}, self._ledger)
 
-    def _holds_at(self, equation: Equation, index: int) -> bool:
+    def _holds_at(self, equation: Equation, index: int, side: Tree | None = ZERO) -> bool:
         values = [self._value(index + power) for power in range(equation.order + 1)]
-        if None in values:
+        if side is None or None in values:
             return False
         terms = (
             tree_of(value.at({equation.variable: index})) * (values[power] or ZERO)
             for (power,), value in equation.operator.items()
         )
-        return is_zero(add(*terms), self._ledger)
+        return is_zero(add(*terms) - side, self._ledger)
+
+    def _relation_start(self) -> int:
+        """Where the only relation holds from: its proved range, and some direct checks below it."""
+        ((operator, right),), (name,) = self._relations, self._integers
+        equation = Equation(self._analysis.telescopers.algebra, operator, right)
+        start = proved = right.threshold(name) + -right.threshold(name) % len(right.formulas)
+        while start > max(proved - MOST_CHECKS, 0):
+            if not self._holds_at(
+                equation, start - 1, value_at(right.tree(), {name: start - 1}, self._ledger)
+            ):
+                break
+            start -= 1
+        return start
 
     def _find_start(self) -> int:
         equation = self._sequence()
@@ -213,7 +268,7 @@ class Definite(SageObject):
         """
         The least `n \\ge 0` from which all terms exist and :meth:`recurrence` holds.
 
-        Where the terms are integrals or series without a closed form, it is the least that we prove.
+        For integrals and series without a closed form, it is the least that we can prove.
 
         EXAMPLES::
 
@@ -274,8 +329,14 @@ class Definite(SageObject):
         if solved is None:
             return None
         result = ClosedForm((to_symbolic(solved.tree), Integer(solved.start)))
-        fixed = [tree for tree in self._ledger.exceptions if tree.symbols <= self._held.symbols - set(self._integers)]
-        result.exceptions = [to_symbolic(tree) == 0 for tree in dict.fromkeys(solved.exceptions + fixed)]
+        fixed = [
+            tree
+            for tree in self._ledger.exceptions
+            if tree.symbols <= self._held.symbols - set(self._integers)
+        ]
+        result.exceptions = [
+            to_symbolic(tree) == 0 for tree in dict.fromkeys(solved.exceptions + fixed)
+        ]
         result._index = to_symbolic(symbol(self._integers[0]))
         return result
 
@@ -288,7 +349,8 @@ class Definite(SageObject):
         EXAMPLES::
 
             sage: n, k, a = var("n k a")
-            sage: (k + a == 0) in definite_sum(binomial(n, k)/(k + a), k, 0, n, "Sn").exceptional_parameters()
+            sage: S = definite_sum(binomial(n, k)/(k + a), k, 0, n, "Sn")
+            sage: (k + a == 0) in S.exceptional_parameters()
             True
         """
         return [to_symbolic(tree) == 0 for tree in self._ledger.exceptions]
@@ -306,18 +368,22 @@ class Definite(SageObject):
             ['abs(4*x) < 1']
         """
         if len(self._integers) > 1:
-            regions = (map(str, relation.region) for relation in self._public_relations)
-            self._ledger.assume(", ".join(dict.fromkeys(each for region in regions for each in region)))
+            chambers = [chamber for _, right in self._relations for chamber in right.chambers]
+            self._ledger.assume(", ".join(map(str, _inequalities(Piecewise(chambers, [])))))
         return self._ledger.assumptions()
 
 
 def _restore(data: dict[str, Any]) -> Definite:
     """Saved files name this function: it must stay here."""
     storage.check_version(data)
-    return Definite(storage.Loader().tree(data["held"]), tuple(map(generator_named, data["generators"])))
+    return Definite(
+        storage.Loader().tree(data["held"]), tuple(map(generator_named, data["generators"]))
+    )
 
 
-def _definite(head: str, function: Any, given: list[Any], operators: Any, progress: bool | None) -> Definite:
+def _definite(
+    head: str, function: Any, given: list[Any], operators: Any, progress: bool | None
+) -> Definite:
     tree = to_tree(function)
     if given[1] is None and given[2] is None and tree.head == head:
         operators = given[0] if operators is None else operators
@@ -395,7 +461,8 @@ def definite_integral(
         sage: J = definite_integral((1 - x^2)^(nu - 1/2)*exp(t*x), x, -1, 1, "Dt")
         sage: J.differential_equation(), J.assumptions()
         (t*Dt^2 + (2*nu + 1)*Dt - t, ['Re(nu) > -1/2'])
-        sage: definite_integral((1 + x)^(2*n)/x^(n + 1), x, operators="Sn", closed=True).recurrence()
+        sage: f = (1 + x)^(2*n)/x^(n + 1)
+        sage: definite_integral(f, x, operators="Sn", closed=True).recurrence()
         (n + 1)*Sn - 4*n - 2
     """
     if closed and not (lower is None and upper is None):

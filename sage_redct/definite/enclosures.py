@@ -8,7 +8,7 @@ from flint import acb, arb, ctx, fmpq
 from sage.rings.qqbar import QQbar
 
 from sage_redct.arithmetic.numbers import as_algebraic, exact_value, to_fraction
-from sage_redct.dfinite.reader import with_reader
+from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.table import REWRITES, hypergeometric_shape
 from sage_redct.dfinite.trees import Tree
 
@@ -26,7 +26,9 @@ _METHODS = {
 
 def _interval(interval: Any) -> Any:
     low, high = (to_fraction(end.exact_rational()) for end in interval.endpoints())
-    return arb(fmpq(low.numerator, low.denominator)).union(arb(fmpq(high.numerator, high.denominator)))
+    return arb(fmpq(low.numerator, low.denominator)).union(
+        arb(fmpq(high.numerator, high.denominator))
+    )
 
 
 def _ball(tree: Tree) -> Any:
@@ -47,7 +49,8 @@ def _ball(tree: Tree) -> Any:
         return _ball(REWRITES[head](*tree.arguments))
     if shape := hypergeometric_shape(head):
         return arguments[-1].hypgeom(arguments[: shape[0]], arguments[shape[0] : -1])
-    return {"pi": acb.pi(), "I": acb(0, 1), "euler_gamma": acb(arb.const_euler())}.get(head, acb("nan"))
+    constants = {"pi": acb.pi(), "I": acb(0, 1), "euler_gamma": acb(arb.const_euler())}
+    return constants.get(head, acb(arb.nan(), arb.nan()))
 
 
 def enclosure(tree: Tree) -> Any:
@@ -67,13 +70,13 @@ def algebraic_value(tree: Tree) -> Any:
     """The element of ``QQbar`` that a tree visibly is, or ``None``."""
     if tree.symbols:
         return None
-    value = with_reader(lambda reader: reader.read(tree).as_scalar(), ())
+    value = formula_of(tree).as_scalar()
     return None if value is None else as_algebraic(value)
 
 
 def is_real(tree: Tree) -> bool:
     """``True`` only if the constant is proved real."""
-    if enclosure(tree).imag.is_zero():
+    if (ball := enclosure(tree)).is_finite() and ball.imag.is_zero():
         return True
     value = algebraic_value(tree)
     return value is not None and bool(value.imag() == 0)

@@ -1,20 +1,23 @@
 """What happens at an end of an integral: integrability, and the limit of the certificate."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from sage_redct.definite.enclosures import real_sign
 from sage_redct.definite.local import Approach, expand
 from sage_redct.definite.regions import Region
-from sage_redct.definite.regular import Resolver
+from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
 from sage_redct.definite.series import Scale, Series, UndecidedError
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import IMAGINARY_UNIT, ZERO, Tree, tree_of
+from sage_redct.dfinite.trees import ZERO, Tree, tree_of
 
 DEPTHS = (2, 4, 8, 16, 32)
 
 
-def _expansions(tree: Tree, approach: Approach, region: Region, resolve: Resolver) -> Iterator[Series]:
+def _expansions(
+    tree: Tree, approach: Approach, region: Region, resolve: Resolver
+) -> Iterator[Series]:
     """Ever longer series, until the errors stop shrinking."""
     previous = None
     for depth in DEPTHS:
@@ -37,8 +40,10 @@ def _exponential_sign(scale: Scale, region: Region) -> int | None:
         if not tree.symbols:
             if (sign := real_sign(tree)) != 0:
                 return sign
-        elif "I" in rate.names() and "I" not in (turned := rate / rate.field.generator("I")).names():
-            region.ledger.assume(f"{describe(tree_of(turned))} is real")
+        elif (
+            "I" in rate.names() and "I" not in (turned := rate / rate.field.generator("I")).names()
+        ):
+            region.ledger.assume_real(tree_of(turned))
         else:
             region.ledger.assume_above(-tree, Fraction(0))
             return -1
@@ -67,7 +72,9 @@ def _is_sharp(series: Series) -> bool:
     return all(scale in known or scale.growth or not scale.symbolic for scale in series.errors)
 
 
-def _best(tree: Tree, approach: Approach, threshold: int, region: Region, resolve: Resolver) -> Series | None:
+def _best(
+    tree: Tree, approach: Approach, threshold: int, region: Region, resolve: Resolver
+) -> Series | None:
     """The first series that is long enough to compare with ``t^threshold``, or else the last."""
     series = None
     for series in _expansions(tree, approach, region, resolve):
@@ -104,7 +111,16 @@ def limit_at(tree: Tree, approach: Approach, region: Region, resolve: Resolver) 
         rest = series + Series.monomial(-constant) if constant else series
         if all(_is_below(scale, order, 0, region) for scale, order in rest.orders().items()):
             return constant.tree() if constant else ZERO
-        if any(key[0] == series.plain and key[1] <= 0 for key in rest.terms) and rest.orders().keys() == {series.plain}:
-            raise NotImplementedError(f"the boundary term {describe(tree)} is infinite as {approach}")
+        if any(
+            key[0] == series.plain and key[1] <= 0 for key in rest.terms
+        ) and rest.orders().keys() == {series.plain}:
+            raise NotImplementedError(
+                f"the boundary term {describe(tree)} is infinite as {approach}"
+            )
+    if series is None and not approach.is_infinite:
+        with suppress(UndefinedTermError):
+            value = regular(tree, region, resolve, {approach.variable: approach.point})
+            region.ledger.assume(f"{describe(tree)} is continuous as {approach}")
+            return value
     region.ledger.assume(f"{describe(tree)} tends to 0 as {approach}")
     return ZERO

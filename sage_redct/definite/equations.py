@@ -30,7 +30,13 @@ def quantity_of(held: Tree, resolve: Resolver, integers: tuple[str, ...]) -> Qua
 def telescopers_for(
     quantity: Quantity, forms: Sequence[Tree], free: Sequence[Generator], ledger: Ledger
 ) -> Telescopers:
-    key = "telescopers", tuple(dict.fromkeys(forms)), quantity.bound, tuple(free), quantity.held.symbols
+    key = (
+        "telescopers",
+        tuple(dict.fromkeys(forms)),
+        quantity.bound,
+        tuple(free),
+        quantity.held.symbols,
+    )
     if key not in ledger.cache:
         try:
             ledger.cache[key] = Telescopers(key[1], quantity.bound, free, quantity.held.symbols)
@@ -59,7 +65,7 @@ class Equation(NamedTuple):
         return leading_monomial(self.operator)[0]
 
     def free_indices(self, start: int) -> list[int]:
-        """The indices from ``start`` on whose terms a recurrence does not give from earlier ones."""
+        """The indices from ``start`` on whose terms do not follow from earlier ones."""
         leading = self.operator.entries[self.order,]
         roots = integer_roots(leading, self.algebra.field.index[self.variable])
         return [*range(start, start + self.order), *(r + self.order for r in roots if r >= start)]
@@ -69,10 +75,16 @@ class Analysis:
     """The telescopers in ``free`` of a quantity whose moving variables are those of ``moving``."""
 
     def __init__(
-        self, quantity: Quantity, ledger: Ledger, free: Sequence[Generator], moving: Sequence[Generator]
+        self,
+        quantity: Quantity,
+        ledger: Ledger,
+        free: Sequence[Generator],
+        moving: Sequence[Generator],
     ) -> None:
         self.quantity, self.ledger, self.moving = quantity, ledger, tuple(moving)
-        forms = [form for _, found in over_classes(ledger, moving, quantity.forms) for form in found]
+        forms = [
+            form for _, found in over_classes(ledger, moving, quantity.forms) for form in found
+        ]
         self.telescopers = telescopers_for(quantity, forms, free, ledger)
 
     @cached_property

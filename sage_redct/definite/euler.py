@@ -8,11 +8,25 @@ from sage_redct.definite.regular import Resolver
 from sage_redct.definite.series import UndecidedError
 from sage_redct.dfinite.closure import Action
 from sage_redct.dfinite.reader import Reader, with_reader
-from sage_redct.dfinite.trees import HALF, INFINITY, MINUS_INFINITY, PI, ZERO, Tree, add, call, gamma, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    HALF,
+    INFINITY,
+    MINUS_INFINITY,
+    PI,
+    ZERO,
+    Tree,
+    add,
+    call,
+    gamma,
+    symbol,
+    tree_of,
+)
 from sage_redct.operators.generators import Derivation
 
 
-def euler_integral(body: Tree, name: str, lower: Tree, upper: Tree, region: Region, resolve: Resolver) -> Tree | None:
+def euler_integral(
+    body: Tree, name: str, lower: Tree, upper: Tree, region: Region, resolve: Resolver
+) -> Tree | None:
     """The value of a convergent integral whose terms are of beta, gamma or Gauss type."""
 
     def action(reader: Reader) -> Tree | None:
@@ -29,7 +43,9 @@ def euler_integral(body: Tree, name: str, lower: Tree, upper: Tree, region: Regi
             for power, coefficient in enumerate(coefficients(value.numerator)):
                 if coefficient:
                     term = shell * tree_of(reader.field.fraction(coefficient) * x**power / below)
-                    terms.append(_Term(term, name, rate, power, region, resolve).between(lower, upper))
+                    terms.append(
+                        _Term(term, name, rate, power, region, resolve).between(lower, upper)
+                    )
         return None if None in terms else add(*(term or ZERO for term in terms))
 
     if lower not in (ZERO, MINUS_INFINITY) and upper != INFINITY:
@@ -45,7 +61,15 @@ def euler_integral(body: Tree, name: str, lower: Tree, upper: Tree, region: Regi
 class _Term:
     """``x^power`` times a function with the logarithmic derivative ``rate``."""
 
-    def __init__(self, tree: Tree, name: str, rate: RationalFunction, power: int, region: Region, resolve: Resolver) -> None:
+    def __init__(
+        self,
+        tree: Tree,
+        name: str,
+        rate: RationalFunction,
+        power: int,
+        region: Region,
+        resolve: Resolver,
+    ) -> None:
         self.tree, self.name, self.rate, self.power = tree, name, rate, power
         self.region, self.resolve = region, resolve
 
@@ -61,7 +85,11 @@ class _Term:
         if (lower, upper) == (MINUS_INFINITY, INFINITY):
             return self._gauss()
         scaled = self.rate * x
-        if lower != ZERO or degree(scaled.denominator) > (upper != INFINITY) or not scaled.denominator.subs({name: 0}):
+        if (
+            lower != ZERO
+            or degree(scaled.denominator) > (upper != INFINITY)
+            or not scaled.denominator.subs({name: 0})
+        ):
             return None
         rest = scaled - scaled.at({name: 0})
         constant, start = self._at_zero()
@@ -80,7 +108,10 @@ class _Term:
             return None
         # The term is c x^power exp(-a x^2 + b x).
         a, b = tree_of(self.rate.derivative(self.name)) / -2, tree_of(self.rate.at({self.name: 0}))
-        previous, moment = ZERO, self._at_zero()[0] * PI**HALF * a**-HALF * call("exp", b**2 / (4 * a))
+        previous, moment = (
+            ZERO,
+            self._at_zero()[0] * PI**HALF * a**-HALF * call("exp", b**2 / (4 * a)),
+        )
         for order in range(self.power):
             previous, moment = moment, (b * moment + order * previous) / (2 * a)
         return moment

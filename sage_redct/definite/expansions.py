@@ -12,7 +12,19 @@ from typing import NamedTuple
 
 from sage_redct.definite.explicit import hypergeometric_term
 from sage_redct.dfinite.table import hypergeometric_shape
-from sage_redct.dfinite.trees import HALF, IMAGINARY_UNIT, ONE, PI, ZERO, Operand, Tree, as_tree, call, gamma, power
+from sage_redct.dfinite.trees import (
+    HALF,
+    IMAGINARY_UNIT,
+    ONE,
+    PI,
+    ZERO,
+    Operand,
+    Tree,
+    as_tree,
+    call,
+    gamma,
+    power,
+)
 
 
 class Branch(NamedTuple):
@@ -21,12 +33,16 @@ class Branch(NamedTuple):
     coefficient: Callable[[int], Tree]
 
     def times(self, factor: Operand, exponent: Operand = 0) -> "Branch":
-        return Branch(self.exponent + exponent, self.logarithms, lambda i: self.coefficient(i) * factor)
+        return Branch(
+            self.exponent + exponent, self.logarithms, lambda i: self.coefficient(i) * factor
+        )
 
 
 def _even(exponent: Tree, logarithms: int, term: Callable[[int], Tree]) -> Branch:
     """The branch ``(w/2)^exponent * sum(term(j) (w/2)^(2 j))``."""
-    return Branch(exponent, logarithms, lambda i: ZERO if i % 2 else term(i // 2) * power(2, -exponent - i))
+    return Branch(
+        exponent, logarithms, lambda i: ZERO if i % 2 else term(i // 2) * power(2, -exponent - i)
+    )
 
 
 def _first_kind(order: Tree, sign: int) -> Branch:
@@ -43,7 +59,9 @@ def _logarithmic(order: int, sign: int) -> list[Branch]:
         return weight * Fraction(outer * sign**j, 2 * factorial(j) * factorial(order + j))
 
     def polar(j: int) -> Tree:
-        return as_tree(Fraction((-sign) ** j * factorial(order - j - 1), 2 * factorial(j)) if j < order else 0)
+        return as_tree(
+            Fraction((-sign) ** j * factorial(order - j - 1), 2 * factorial(j)) if j < order else 0
+        )
 
     logarithm = _first_kind(index, sign)._replace(logarithms=1).times(-outer)
     return [logarithm, _even(index, 0, regular), _even(-index, 0, polar)]
@@ -55,7 +73,9 @@ def _bessel(name: str, order: Tree) -> list[Branch]:
         return [branch.times((PI / 2) ** HALF, -HALF) for branch in branches]
     if name.startswith("hankel"):
         unit = IMAGINARY_UNIT if name == "hankel1" else -IMAGINARY_UNIT
-        return _bessel("bessel_J", order) + [each.times(unit) for each in _bessel("bessel_Y", order)]
+        return _bessel("bessel_J", order) + [
+            each.times(unit) for each in _bessel("bessel_Y", order)
+        ]
     sign = 1 if name in ("bessel_I", "bessel_K") else -1
     if name in ("bessel_J", "bessel_I"):
         return [_first_kind(order, sign)]
@@ -67,7 +87,10 @@ def _bessel(name: str, order: Tree) -> list[Branch]:
     if sign > 0:
         return [_first_kind(-order, 1).times(scale / 2), _first_kind(order, 1).times(-scale / 2)]
     cosine = call("cos", PI * order)
-    return [_first_kind(order, -1).times(scale * cosine / PI), _first_kind(-order, -1).times(-scale / PI)]
+    return [
+        _first_kind(order, -1).times(scale * cosine / PI),
+        _first_kind(-order, -1).times(-scale / PI),
+    ]
 
 
 def _jacobi_like(name: str, indices: Sequence[Tree], side: int) -> Branch:
@@ -79,10 +102,16 @@ def _jacobi_like(name: str, indices: Sequence[Tree], side: int) -> Branch:
     elif name == "chebyshev_T":
         a, b, value = as_tree(-HALF), as_tree(-HALF), ONE
     else:
-        weight = as_tree({"legendre_P": HALF, "chebyshev_U": 1}.get(name) or indices[1])
+        weight = as_tree({"legendre_P": HALF, "chebyshev_U": Fraction(1)}.get(name) or indices[1])
         a, b, value = weight - HALF, weight - HALF, call("binomial", n + 2 * weight - 1, n)
     value *= power(side, n)
-    return Branch(ZERO, 0, lambda i: value * hypergeometric_term([-n, n + a + b + 1], [a + 1], i) * Fraction(-side, 2) ** i)
+    return Branch(
+        ZERO,
+        0,
+        lambda i: (
+            value * hypergeometric_term([-n, n + a + b + 1], [a + 1], i) * Fraction(-side, 2) ** i
+        ),
+    )
 
 
 JACOBI_LIKE = ("legendre_P", "chebyshev_T", "chebyshev_U", "gegenbauer", "jacobi_P")
@@ -100,7 +129,17 @@ def expansion_at(name: str, indices: Sequence[Tree], point: Fraction | None) -> 
         return [_jacobi_like(name, indices, 1 if point == 1 else -1)]
     if point == 0 and name == "gen_laguerre":
         n, a = indices
-        return [Branch(ZERO, 0, lambda i: call("binomial", n + a, n - i) * Fraction((-1) ** i, factorial(i)))]
+        return [
+            Branch(
+                ZERO,
+                0,
+                lambda i: call("binomial", n + a, n - i) * Fraction((-1) ** i, factorial(i)),
+            )
+        ]
     if point == 0 and (shape := hypergeometric_shape(name)):
-        return [Branch(ZERO, 0, lambda i: hypergeometric_term(indices[: shape[0]], indices[shape[0] :], i))]
+        return [
+            Branch(
+                ZERO, 0, lambda i: hypergeometric_term(indices[: shape[0]], indices[shape[0] :], i)
+            )
+        ]
     return None

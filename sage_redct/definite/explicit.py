@@ -16,7 +16,10 @@ def choose(top: Operand, count: int) -> Tree:
 
 def _gegenbauer(n: int, a: Operand, x: Tree) -> Tree:
     terms = (
-        (-1) ** j * rising(a, n - j) * (2 * x) ** (n - 2 * j) / (factorial(j) * factorial(n - 2 * j))
+        (-1) ** j
+        * rising(a, n - j)
+        * (2 * x) ** (n - 2 * j)
+        / (factorial(j) * factorial(n - 2 * j))
         for j in range(n // 2 + 1)
     )
     return add(*terms)

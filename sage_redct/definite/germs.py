@@ -1,21 +1,28 @@
 """Deciding whether a solution of a differential equation is zero, from its series at one point."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors, remove_factor, shift
+from sage_redct.arithmetic.polynomials import (
+    coefficients,
+    degree,
+    irreducible_factors,
+    remove_factor,
+    shift,
+)
 from sage_redct.definite.equations import Equation
 from sage_redct.definite.ledger import Ledger
 from sage_redct.definite.local import Approach, expand
 from sage_redct.definite.nested import resolve
-from sage_redct.definite.nonzero import avoid_zeros
 from sage_redct.definite.regions import Chamber
 from sage_redct.definite.series import Series, UndecidedError
 from sage_redct.definite.values import is_zero
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, add, as_tree, multiply, polynomial_tree, symbol, tree_of
+
+ZeroTest = Callable[[Tree, Ledger], bool]
 
 POINTS = (0, 1, -1)
 DEPTHS = (2, 4, 8, 16, 32)
@@ -24,7 +31,7 @@ DEPTHS = (2, 4, 8, 16, 32)
 class Germ(NamedTuple):
     """
     The series at ``point`` is zero up to and including ``orders``, which covers all roots of the
-    indicial polynomial; or else it has the ``term``, an exponent and a coefficient, not proved zero.
+    indicial polynomial; or else its ``term``, an exponent and a coefficient, is not proved zero.
     """
 
     point: int
@@ -43,7 +50,9 @@ def _indicial(equation: Equation, point: int) -> Tree:
     }
     least = min(order - power for power, (_, order) in parts.items())
     terms = (
-        multiply(polynomial_tree(rest.subs({name: 0}), field), *(symbol(name) - j for j in range(power)))
+        multiply(
+            polynomial_tree(rest.subs({name: 0}), field), *(symbol(name) - j for j in range(power))
+        )
         for power, (rest, order) in parts.items()
         if order - power == least
     )
@@ -56,7 +65,7 @@ def _largest_root(indicial: Tree, name: str, exponent: Tree) -> Fraction | None:
 
     def action(reader: Reader) -> Fraction | None:
         field, roots = reader.field, []
-        for factor, _ in irreducible_factors(field.rationalize(reader.scalar(tree, tree).numerator)[1]):
+        for factor, _ in irreducible_factors(field.rationalize(reader.scalar(tree).numerator)[1]):
             if degree(factor) == 1 and field.names_in([factor]) == {name}:
                 constant, slope = coefficients(factor)
                 roots.append(field.fraction(-constant, slope).constant_term())
@@ -65,12 +74,14 @@ def _largest_root(indicial: Tree, name: str, exponent: Tree) -> Fraction | None:
     return with_reader(action, [name, *sorted(tree.symbols)])
 
 
-def _read_off(series: Series, indicial: Tree, name: str, point: int, ledger: Ledger) -> Germ | None:
+def _read_off(
+    series: Series, indicial: Tree, name: str, point: int, ledger: Ledger, vanishes: ZeroTest
+) -> Germ | None:
     """What a series decides, or ``None`` if it is too short."""
     if any(scale.growth for scale in series.orders()):
         raise UndecidedError
     for (scale, order, _), value in sorted(series.terms.items(), key=lambda item: item[0][1]):
-        if not is_zero(value.tree(), ledger):
+        if not vanishes(value.tree(), ledger):
             return Germ(point, [], (tree_of(scale.symbolic) + order, value.tree()), ledger)
     orders = []
     for scale, error in series.errors.items():
@@ -82,7 +93,7 @@ def _read_off(series: Series, indicial: Tree, name: str, point: int, ledger: Led
     return Germ(point, orders, None, ledger)
 
 
-def germs(tree: Tree, equation: Equation) -> Iterator[Germ]:
+def germs(tree: Tree, equation: Equation, vanishes: ZeroTest = is_zero) -> Iterator[Germ]:
     """
     What the series of ``tree``, a solution of ``equation``, says at a few points.
 
@@ -93,8 +104,10 @@ def germs(tree: Tree, equation: Equation) -> Iterator[Germ]:
         indicial, ledger = _indicial(equation, point), Ledger()
         for depth in DEPTHS:
             try:
-                series = expand(tree, Approach(name, as_tree(point), 1), Chamber(ledger), resolve, depth)
-                germ = _read_off(series, indicial, name, point, ledger)
+                series = expand(
+                    tree, Approach(name, as_tree(point), 1), Chamber(ledger), resolve, depth
+                )
+                germ = _read_off(series, indicial, name, point, ledger, vanishes)
             except UndecidedError:
                 break
             if germ is not None:

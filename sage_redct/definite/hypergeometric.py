@@ -27,7 +27,18 @@ from sage_redct.arithmetic.polynomials import (
 )
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.reader import Reader
-from sage_redct.dfinite.trees import HALF, Tree, call, factored_tree, fresh_symbol, gamma, multiply, power, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    HALF,
+    Tree,
+    call,
+    factored_tree,
+    fresh_symbol,
+    gamma,
+    multiply,
+    power,
+    symbol,
+    tree_of,
+)
 from sage_redct.operators.generators import Shift
 from sage_redct.reduction.lagrange import from_adjoint
 from sage_redct.reduction.recurrence import RecurrenceReduction
@@ -50,7 +61,9 @@ class Term(NamedTuple):
     def at(self, name: str, index: int) -> RationalFunction:
         """The value at an index >= 0; a ``ZeroDivisionError`` at a pole."""
         ratio = self.ratio
-        return prod((ratio.at({name: j}) for j in range(index)), start=self.rational.at({name: index}))
+        return prod(
+            (ratio.at({name: j}) for j in range(index)), start=self.rational.at({name: index})
+        )
 
     def tree(self, name: str) -> Tree:
         """The term without its rational factor."""
@@ -65,7 +78,11 @@ def _rising_tree(factor: RationalFunction, name: str) -> Tree:
         return call("product", tree_of(factor).at({name: index}), index, 0, n - 1)
     value, first = start.as_rational(), tree_of(start)
     if value in (1, HALF):
-        return call("factorial", n) if value == 1 else call("factorial", 2 * n) / (power(4, n) * call("factorial", n))
+        return (
+            call("factorial", n)
+            if value == 1
+            else call("factorial", 2 * n) / (power(4, n) * call("factorial", n))
+        )
     if value is not None:
         return gamma(n + first) / gamma(first)
     # A binomial coefficient stays finite when the parameter is given an integer value.
@@ -85,7 +102,10 @@ def _roots(polynomial: Polynomial, reader: Reader) -> Iterator[RationalFunction]
         elif len(parts) > 2 and all(part.as_rational() is not None for part in parts):
             numbers = PolynomialRing(QQ, "x")([int(part.constant_term()) for part in parts])
             if numbers.degree() <= 2 or numbers.is_cyclotomic():
-                candidates = [reader.constants.algebraic(r) for r in numbers.roots(QQbar, multiplicities=False)]
+                candidates = [
+                    reader.constants.algebraic(r)
+                    for r in numbers.roots(QQbar, multiplicities=False)
+                ]
         elif len(parts) == 3:
             root = reader.constants.root(parts[1] ** 2 - 4 * parts[0] * parts[2], HALF)
             candidates = [(sign * root - parts[1]) / (2 * parts[2]) for sign in (1, -1)]
@@ -102,7 +122,9 @@ def _edges(operator: Operator) -> Iterator[tuple[Fraction, Polynomial]]:
         top = max(size + power * slope for power, size in degrees.items())
         edge = [power for power, size in degrees.items() if size + power * slope == top]
         if len(edge) > 1:
-            terms = (leading_coefficient(operator[p].numerator) * variable ** (p - edge[0]) for p in edge)
+            terms = (
+                leading_coefficient(operator[p].numerator) * variable ** (p - edge[0]) for p in edge
+            )
             yield slope, sum(terms)
 
 
@@ -147,8 +169,12 @@ def _local_types(operator: Operator) -> list[tuple[RationalFunction, range]]:
         for place, multiplicity in places.factor(field.rationalize(value.numerator)[1]).items():
             monic = field.fraction(place.polynomial, place.leading)
             mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
-            offset = ceil(mean.constant_term()) - 1 if not mean.names() else floor(mean.constant_term())
-            found.setdefault(place.orbit, (monic.shift(field.names[0], -offset), [0, 0]))[1][end] += multiplicity
+            offset = (
+                ceil(mean.constant_term()) - 1 if not mean.names() else floor(mean.constant_term())
+            )
+            found.setdefault(place.orbit, (monic.shift(field.names[0], -offset), [0, 0]))[1][
+                end
+            ] += multiplicity
     return [(factor, range(-below, above + 1)) for factor, (below, above) in found.values()]
 
 
@@ -156,10 +182,17 @@ def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
     """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
     field, types = reader.field, _local_types(operator)
     name, variable = field.names[0], field.generator(field.names[0])
-    growth = [(slope, base, _twisted(operator, base * variable**slope).indicial) for slope, base in _growth_types(operator, reader)]
+    growth = [
+        (slope, base, _twisted(operator, base * variable**slope).indicial)
+        for slope, base in _growth_types(operator, reader)
+    ]
     if not growth:
         return []
-    check_limit("degree", prod(len(span) for _, span in types) // 100, "a hundredth of the number of local types")
+    check_limit(
+        "degree",
+        prod(len(span) for _, span in types) // 100,
+        "a hundredth of the number of local types",
+    )
     sizes = [degree(factor.numerator) for factor, _ in types]
     seconds = [field.fraction(coefficients(f.numerator)[-2], f.denominator) for f, _ in types]
     solutions = []
@@ -173,5 +206,7 @@ def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
             if integer_roots(indicial.at({name: variable + offset}).numerator):
                 factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
                 reduction = _twisted(operator, Term(base, factors, field.one).ratio)
-                solutions += [Term(base, factors, reduction.expand(w)) for w in reduction.echelon.kernel]
+                solutions += [
+                    Term(base, factors, reduction.expand(w)) for w in reduction.echelon.kernel
+                ]
     return solutions

@@ -9,7 +9,6 @@ from sage_redct.definite.regions import Region
 from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
 from sage_redct.definite.singularities import inner_points, loci
 from sage_redct.definite.telescopers import Telescopers
-from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree, symbol
 from sage_redct.errors import UndefinedSumError
@@ -80,12 +79,16 @@ class Integration:
         for locus in found:
             for point in inner_points(locus, name, self._lower, self._upper, region):
                 sides = [Approach(name, point, side) for side in (1, -1)]
-                if not locus.branches and all(is_removable(form, s, region, self._resolve) for s in sides):
+                if not locus.branches and all(
+                    is_removable(form, s, region, self._resolve) for s in sides
+                ):
                     continue
                 where = f"{name} = {describe(point)}"
                 if any(is_integrable(form, side, region, self._resolve) is False for side in sides):
                     raise UndefinedSumError(f"the integral diverges at {where}, inside the range")
-                raise NotImplementedError(f"the integrand may be singular at {where}; split the range there")
+                raise NotImplementedError(
+                    f"the integrand may be singular at {where}; split the range there"
+                )
 
     def _check_ends(self, form: Tree, region: Region, is_derivative: bool = False) -> None:
         for approach in self._ends() if self._lower != CONTOUR else ():
@@ -115,7 +118,9 @@ class Integration:
         """The regular formula on ``region`` of a telescoper applied to the integral."""
         reach = telescopers.reach(operator)
         if self._shifts_bounds and any(map(any, operator.entries)):
-            raise NotImplementedError("with a shifted variable in a bound, the integrand needs an antiderivative")
+            raise NotImplementedError(
+                "with a shifted variable in a bound, the integrand needs an antiderivative"
+            )
         thick = region.thickened(reach)
         form = self._form(thick)
         if form == ZERO:
@@ -126,7 +131,10 @@ class Integration:
         if self._lower == CONTOUR:
             return ZERO
         derived = {
-            tuple(0 if isinstance(g, Shift) else power for g, power in zip(telescopers.free, m, strict=True))
+            tuple(
+                0 if isinstance(g, Shift) else power
+                for g, power in zip(telescopers.free, m, strict=True)
+            )
             for m in operator.entries
         }
         for monomial in filter(any, sorted(derived)):
@@ -134,5 +142,7 @@ class Integration:
             image = problem.module.orbit(problem.presentation.vector, telescopers.free)[monomial]
             self._check_ends(problem.tree(image), thick, is_derivative=True)
         tree = telescopers.tree(form, certificate)
-        lower, upper = (limit_at(tree, approach, region, self._resolve) for approach in self._ends())
+        lower, upper = (
+            limit_at(tree, approach, region, self._resolve) for approach in self._ends()
+        )
         return regular(upper - lower, region, self._resolve)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import Tree
+from sage_redct.dfinite.trees import Tree, multiply
 
 
 @dataclass
@@ -27,6 +27,10 @@ class Ledger:
     def assume_above(self, value: Tree, bound: Fraction) -> None:
         """Assume that the real part of ``value`` exceeds ``bound``."""
         self.lower_bounds[value] = max(bound, self.lower_bounds.get(value, bound))
+
+    def assume_real(self, value: Tree) -> None:
+        factors = (factor for factor in value.operands("*") if factor.rational is None)
+        self.assume(f"{describe(multiply(*factors))} is real")
 
     def absorb(self, other: "Ledger") -> None:
         self.assume(*other.statements)

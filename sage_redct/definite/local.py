@@ -7,17 +7,28 @@ from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.expansions import JACOBI_LIKE, Branch, expansion_at, is_bessel
+from sage_redct.definite.expansions import Branch, expansion_at, is_bessel
 from sage_redct.definite.explicit import POLYNOMIALS, choose
-from sage_redct.definite.regions import Region, Segment, sweep
+from sage_redct.definite.regions import CutError, Region, Segment, sweep
 from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
 from sage_redct.definite.series import Scale, Series, UndecidedError
 from sage_redct.dfinite.calculus import derivative
+from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.formulas import Formula
-from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of
-from sage_redct.dfinite.trees import HALF, INFINITY, MINUS_INFINITY, ONE, PI, ZERO, Tree, as_tree, call, fresh_symbol, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    HALF,
+    INFINITY,
+    MINUS_INFINITY,
+    PI,
+    Tree,
+    as_tree,
+    call,
+    fresh_symbol,
+    tree_of,
+)
 from sage_redct.operators.generators import Derivation
 
 
@@ -50,7 +61,9 @@ def expand(tree: Tree, approach: Approach, region: Region, resolve: Resolver, de
 
 
 class _Expander:
-    def __init__(self, reader: Reader, approach: Approach, region: Region, resolve: Resolver, depth: int) -> None:
+    def __init__(
+        self, reader: Reader, approach: Approach, region: Region, resolve: Resolver, depth: int
+    ) -> None:
         self.reader, self.ring, self.approach = reader, reader.ring, approach
         self.region, self.resolve, self.depth = region, resolve, depth
         self.one = Series.monomial(self.ring.one)
@@ -75,7 +88,9 @@ class _Expander:
         if head == "symbol":
             if self.approach.is_infinite:
                 return Series.monomial(self.constant(as_tree(-side)), -1)
-            return Series.monomial(self.constant(point)) + Series.monomial(self.constant(as_tree(side)), 1)
+            return Series.monomial(self.constant(point)) + Series.monomial(
+                self.constant(as_tree(side)), 1
+            )
         if head in ("+", "*"):
             result, *others = map(self.series, tree.arguments)
             for other in others:
@@ -88,10 +103,10 @@ class _Expander:
             return self.power(self.series(base), exponent)
         if head in REWRITES:
             return self.series(REWRITES[head](*tree.arguments))
-        if hasattr(head, "held"):
-            return self.series(head.held_at(tree.arguments))
+        if held := spelled_out(tree):
+            return self.series(held)
         if head in ("sum", "integrate"):
-            return self.infinite_sum(tree) if head == "sum" else self.integral(tree)
+            return self.sum(tree) if head == "sum" else self.integral(tree)
         return self.call(tree)
 
     def power(self, base: Series, exponent: Tree) -> Series:
@@ -103,18 +118,24 @@ class _Expander:
         leading, scale, order, small = base.factored()
         if scale.growth and exponent.integer is None:
             raise UndecidedError
-        value = self.reader.scalar(exponent, exponent)
-        head = Series.monomial(self.constant(leading.tree() ** exponent), (scale.symbolic + order) * value)
+        value = self.reader.scalar(exponent)
+        head = Series.monomial(
+            self.constant(leading.tree() ** exponent), (scale.symbolic + order) * value
+        )
         growth = self.exponential(tuple((power, rate * value) for power, rate in scale.growth))
         return head * growth * self.compose(small, lambda index: choose(exponent, index))
 
     def exponential(self, growth: tuple[tuple[Fraction, RationalFunction], ...]) -> Series:
-        return Series(self.ring, [((Scale(growth, self.ring.field.zero), Fraction(0), 0), self.ring.one)])
+        return Series(
+            self.ring, [((Scale(growth, self.ring.field.zero), Fraction(0), 0), self.ring.one)]
+        )
 
     def exp(self, argument: Series) -> Series:
         large, constant, small = argument.split()
-        rates = sorted(((key[1], value.tree()) for key, value in large.terms.items()), key=lambda p: p[0])
-        growth = self.exponential(tuple((power, self.reader.scalar(rate, rate)) for power, rate in rates))
+        rates = sorted(
+            ((key[1], value.tree()) for key, value in large.terms.items()), key=lambda p: p[0]
+        )
+        growth = self.exponential(tuple((power, self.reader.scalar(rate)) for power, rate in rates))
         value = call("exp", constant.tree())
         return growth * self.compose(small, lambda index: value / factorial(index))
 
@@ -127,7 +148,9 @@ class _Expander:
         return tail + Series.monomial(self.ring.scalar(scale.symbolic + order), 0, 1)
 
     def call(self, tree: Tree) -> Series:
-        moving = [i for i, each in enumerate(tree.arguments) if self.approach.variable in each.symbols]
+        moving = [
+            i for i, each in enumerate(tree.arguments) if self.approach.variable in each.symbols
+        ]
         if len(moving) > 1:
             raise UndecidedError
         argument = self.series(tree.arguments[moving[0]])
@@ -140,14 +163,23 @@ class _Expander:
         if tree.head in PRIMITIVES:
             return self.integrated(tree, call(tree.head, point))
         *indices, _ = tree.arguments
-        branches = expansion_at(tree.head, indices, point.rational) if isinstance(tree.head, str) else None
+        branches = (
+            expansion_at(tree.head, indices, point.rational) if isinstance(tree.head, str) else None
+        )
         if branches is None:
             return self.taylor(tree, moving[0], point, small)
         if tree.head in POLYNOMIALS and not self.region.is_integer(indices[0]):
             raise UndecidedError
-        if is_bessel(tree.head) and len(branches) > 1 and indices[0].symbols and self.region.is_integer(indices[0]):
+        if (
+            is_bessel(tree.head)
+            and len(branches) > 1
+            and indices[0].symbols
+            and self.region.is_integer(indices[0])
+        ):
             sign = 1 if self.region.is_nonnegative(indices[0]) else -1
-            return self.power(small, -sign * indices[0] - int(tree.head.startswith("spherical"))).bound()
+            return self.power(
+                small, -sign * indices[0] - int(tree.head.startswith("spherical"))
+            ).bound()
         return sum((self.branch(each, small) for each in branches), Series(self.ring))
 
     def branch(self, branch: Branch, small: Series) -> Series:
@@ -159,24 +191,33 @@ class _Expander:
         arguments = [*tree.arguments[:position], point, *tree.arguments[position + 1 :]]
         if definition is not None:
             # This raises at a singular point of the equation.
-            images = self.reader.families.images(definition, [self.reader.scalar(a, a) for a in arguments])
+            images = self.reader.families.images(
+                definition, [self.reader.scalar(a) for a in arguments]
+            )
             for row in definition.module.matrices[definition.generators[position]]:
                 row.substitute(self.ring.field, images)
         variable = arguments[position] = fresh_symbol("z", tree.symbols | point.symbols)
         derivatives = [call(tree.head, *arguments)]
         while len(derivatives) < self.depth:
             slope = derivative(derivatives[-1], variable.value)
-            derivatives.append(with_reader(lambda reader, t=slope: reader.read(t).tree(), sorted(slope.symbols), [Derivation(variable.value)]))
-        return self.compose(small, lambda i: derivatives[i].at({variable.value: point}) / factorial(i))
+            derivatives.append(formula_of(slope, [Derivation(variable.value)]).tree())
+        return self.compose(
+            small, lambda i: derivatives[i].at({variable.value: point}) / factorial(i)
+        )
 
     def integrated(self, tree: Tree, value: Tree) -> Series:
         """A function from its derivative and its limit."""
         slope = self.series(derivative(tree, self.approach.variable))
-        speed = Series.monomial(self.constant(as_tree(self.approach.side)), -2 * self.approach.is_infinite)
+        speed = Series.monomial(
+            self.constant(as_tree(self.approach.side)), -2 * self.approach.is_infinite
+        )
         slope *= speed
         if not slope.is_puiseux() or slope.orders().get(slope.plain, 0) <= -1:
             raise UndecidedError
-        terms = (((s, o + 1, 0), c.scaled(self.ring.field(1 / (o + 1)))) for (s, o, _), c in slope.terms.items())
+        terms = (
+            ((s, o + 1, 0), c.scaled(self.ring.field(1 / (o + 1))))
+            for (s, o, _), c in slope.terms.items()
+        )
         errors = ((scale, order + 1) for scale, order in slope.errors.items())
         return Series(self.ring, terms, errors) + Series.monomial(self.constant(value))
 
@@ -185,7 +226,7 @@ class _Expander:
             if not is_real(value.tree()):
                 if not value.tree().symbols:
                     raise UndecidedError
-                self.region.ledger.assume(f"{describe(value.tree())} is real")
+                self.region.ledger.assume_real(value.tree())
 
     def direction(self, large: Series) -> int:
         """The sign of a real argument that grows."""
@@ -201,8 +242,13 @@ class _Expander:
         if head in POLYNOMIALS and self.region.is_integer(tree.arguments[0]):
             return self.power(argument, tree.arguments[0]).bound()
         if head in ("bessel_I", "bessel_K"):
-            growing = self.series(call("exp", variable)) if head == "bessel_I" else Series(self.ring)
-            return ((growing + self.series(call("exp", -variable))) * self.power(argument, as_tree(-HALF))).bound()
+            growing = (
+                self.series(call("exp", variable)) if head == "bessel_I" else Series(self.ring)
+            )
+            return (
+                (growing + self.series(call("exp", -variable)))
+                * self.power(argument, as_tree(-HALF))
+            ).bound()
         if head in ("cos", "sin") or is_bessel(head):
             self.assume_real(large)
             decay = 0 if head in ("cos", "sin") else -1 if head.startswith("spherical") else -HALF
@@ -217,47 +263,85 @@ class _Expander:
             return self.series(call("exp", variable ** (3 * HALF) * Fraction(-2, 3)) * size).bound()
         raise UndecidedError
 
-    def infinite_sum(self, tree: Tree) -> Series:
-        """Where the order of the terms grows with the index, finitely many give each coefficient."""
-        body, index, lower, upper = tree.arguments
-        if lower.integer is None or (upper != INFINITY and upper.integer is None):
-            raise UndecidedError
-        tail, end = Series(self.ring), upper.integer
-        if end is None:
-            end = lower.integer + self.depth
-            tail = self.tail_bound(body, index.value, end + 1)
-        terms = (regular(body, self.region, _unresolved, {index.value: as_tree(k)}) for k in range(lower.integer, end + 1))
-        return sum(map(self.series, terms), tail)
+    def adopted(
+        self, series: Series, coefficient: Callable[[Tree], Tree], values: dict[str, Tree]
+    ) -> Series:
+        """A series of another reader, with changed coefficients and ``values`` in its exponents."""
 
-    def tail_bound(self, body: Tree, name: str, start: int) -> Series:
-        def bound(segment: Segment) -> Series:
+        def power(scale: Scale, order: Fraction, value: Formula, logarithms: int = 0) -> Series:
+            if scale.growth:
+                raise UndecidedError
+            exponent = tree_of(scale.symbolic).at(values) + order
+            return Series.monomial(value, self.reader.scalar(exponent), logarithms)
+
+        terms = [
+            power(s, o, self.constant(coefficient(c.tree())), j)
+            for (s, o, j), c in series.terms.items()
+        ]
+        errors = [
+            power(scale, order, self.ring.one).bound() for scale, order in series.errors.items()
+        ]
+        return sum(terms + errors, Series(self.ring))
+
+    def sum(self, tree: Tree) -> Series:
+        """Term by term. Where the order grows with the index, the first terms suffice."""
+        body, index, lower, upper = tree.arguments
+        name, region = index.value, self.region
+        first, last = (
+            None if b in (INFINITY, MINUS_INFINITY) else regular(b, region, _unresolved)
+            for b in (lower, upper)
+        )
+        if first is None:
+            raise UndecidedError
+        if last is not None and not region.is_nonnegative(last - first):
+            return Series(self.ring)
+
+        def whole(segment: Segment) -> Series:
             segment.prefer_points()
-            found = expand(regular(body, segment, _unresolved), self.approach, segment, self.resolve, 1)
-            total = Series(self.ring)
-            for scale, order in found.orders().items():
-                slope = scale.symbolic.derivative(name).as_rational()
-                if scale.growth or slope is None or slope <= 0:
-                    raise UndecidedError
-                first = tree_of(scale.symbolic).at({name: segment.lower or ZERO}) + order
-                total += Series.monomial(self.ring.one, self.reader.scalar(first, first)).bound()
-            return total
+            start = segment.lower or first
+            found = expand(
+                regular(body, segment, _unresolved), self.approach, segment, _unresolved, self.depth
+            )
+            slopes = {
+                scale.symbolic.derivative(name).as_rational()
+                if name in scale.symbolic.names()
+                else 0
+                for scale in found.orders()
+            }
+            if slopes <= {0}:
+                if segment.upper is None:
+                    region.ledger.assume(
+                        f"{describe(tree)} may be expanded term by term as {self.approach}"
+                    )
+                return self.adopted(
+                    found,
+                    lambda term: call("sum", term, index, start, segment.upper or INFINITY),
+                    {},
+                )
+            if not all(slope and slope > 0 for slope in slopes):
+                raise UndecidedError
+            if not region.is_nonnegative(start - first - self.depth):
+                raise CutError(segment, start + 1)
+            return self.adopted(found.bound(), lambda term: term, {name: start})
 
         def single(position: Tree) -> Series:
-            return self.series(regular(body, self.region, _unresolved, {name: position}))
+            return self.series(regular(body, region, _unresolved, {name: position}))
 
-        return sum(sweep(Segment(self.region, name, as_tree(start), None), bound, single), Series(self.ring))
+        return sum(sweep(Segment(region, name, first, last), whole, single), Series(self.ring))
 
     def integral(self, tree: Tree) -> Series:
-        name, point, _ = self.approach
-        if self.approach.is_infinite:
+        body, index, lower, upper = tree.arguments
+        if self.approach.variable in lower.symbols | upper.symbols:
+            if self.approach.is_infinite:
+                raise UndecidedError
+            return self.integrated(tree, tree.at({self.approach.variable: self.approach.point}))
+        found = expand(body, self.approach, self.region, _unresolved, self.depth)
+        if any(index.value in scale.symbolic.names() for scale in found.orders()):
             raise UndecidedError
-        derivatives = [tree]
-        while len(derivatives) < self.depth:
-            derivatives.append(derivative(derivatives[-1], name))
-        _, _, small = self.series(symbol(name)).split()
-        result = self.compose(small, lambda index: derivatives[index].at({name: point}) / factorial(index))
-        self.region.ledger.assume(f"{describe(tree)} is analytic at {name} = {describe(point)}")
-        return result
+        self.region.ledger.assume(
+            f"{describe(tree)} may be expanded under the sign as {self.approach}"
+        )
+        return self.adopted(found, lambda term: call("integrate", term, index, lower, upper), {})
 
 
 def _unresolved(held: Tree, region: Region) -> Tree:

@@ -7,7 +7,6 @@ Inner sums and integrals, as D-finite functions of the variables around them.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial
@@ -18,14 +17,26 @@ from sage_redct.definite.nonzero import avoid_zeros
 from sage_redct.definite.piecewise import Piecewise, simplified
 from sage_redct.definite.regions import Chamber, Region
 from sage_redct.definite.regular import UndefinedTermError, regular
+from sage_redct.definite.summation import SHORT
 from sage_redct.definite.telescopers import Telescopers
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.closure import Closure
-from sage_redct.dfinite.definition import Definition
+from sage_redct.dfinite.definition import Definition, spelled_out
 from sage_redct.dfinite.module import Module, quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import ZERO, Tree, add, call, fresh_symbol, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    INFINITY,
+    MINUS_INFINITY,
+    ONE,
+    ZERO,
+    Tree,
+    call,
+    fresh_symbol,
+    multiply,
+    symbol,
+    tree_of,
+)
 from sage_redct.errors import NotDFiniteError, UndefinedSumError
 from sage_redct.operators.algebra import Monomial, raised
 from sage_redct.operators.generators import Generator, Shift
@@ -36,36 +47,47 @@ from sage_redct.telescoping.display import operator_text
 MOST_OFFSET = 12
 
 
-@dataclass(eq=False, repr=False)
-class HeldFunction(Definition):
-    """The function ``held``. A sequence obeys its module from ``start`` on."""
-
-    held: Tree = ZERO
-    start: int | None = None
-
-    def held_at(self, arguments: Sequence[Tree]) -> Tree:
-        return self.held.at({g.variable: a for g, a in zip(self.generators, arguments, strict=True)})
-
-
 def resolve(tree: Tree, region: Region) -> Tree:
     """The regular formula on ``region`` of a held sum or integral."""
-    if isinstance(tree.head, HeldFunction):
-        tree = tree.head.held_at(tree.arguments)
-    moving = [generator for generator in region.generators if generator.variable in tree.symbols]
-    tree = _with_fresh_index(tree, {generator.variable for generator in region.generators})
-    quantity = quantity_of(tree, resolve, region.integers)
+    held = _with_fresh_index(
+        spelled_out(tree) or tree, {each.variable for each in region.generators}
+    )
     try:
-        if not moving:
-            return _constant(quantity, region.ledger)
-        if len(moving) == 1 and isinstance(moving[0], Shift):
-            function, offset = _sequence(tree, moving[0].variable, region.ledger)
-            index = symbol(moving[0].variable) + offset
-            if region.is_nonnegative(index - (function.start or 0)):
-                return call(function, index)
-            region.prefer_points()
-        return _on_region(quantity, moving, region)
+        factor, held = _factored(held, region)
+        return regular(factor, region, resolve) * _resolved(held, region)
     except UndefinedSumError as error:
         raise UndefinedTermError(f"in {describe(tree)}, {error}") from None
+
+
+def _factored(held: Tree, region: Region) -> tuple[Tree, Tree]:
+    """Take out the factors that are free of the index, unless the range may be empty."""
+    body, index, lower, upper = held.arguments
+    outer = [factor for factor in body.operands("*") if index.value not in factor.symbols]
+    if not any(factor.symbols for factor in outer):
+        return ONE, held
+    finite = held.head == "sum" and lower != MINUS_INFINITY and upper != INFINITY
+    if finite and not (region.linear(upper - lower) and region.is_nonnegative(upper - lower)):
+        return ONE, held
+    inner = (factor for factor in body.operands("*") if index.value in factor.symbols)
+    return multiply(*outer), call(held.head, multiply(*inner), index, lower, upper)
+
+
+def _resolved(held: Tree, region: Region) -> Tree:
+    moving = [generator for generator in region.generators if generator.variable in held.symbols]
+    quantity = quantity_of(held, resolve, region.integers)
+    if not moving:
+        return _constant(quantity, region.ledger)
+    if held.head == "sum" and held.arguments[2].integer is not None:
+        count = (held.arguments[3] - held.arguments[2]).integer
+        if count is not None and count < SHORT:
+            return quantity.value(region)
+    if len(moving) == 1 and isinstance(moving[0], Shift):
+        function, start, offset = _sequence(held, moving[0].variable, region.ledger)
+        index = symbol(moving[0].variable) + offset
+        if region.is_nonnegative(index - start):
+            return call(function, index)
+        region.prefer_points()
+    return _on_region(quantity, moving, region)
 
 
 def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
@@ -111,7 +133,10 @@ def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
         quotient, residue = divmod(index, period)
         point = {name: ZERO + quotient}
         try:
-            return simplified(regular(right.formulas[residue], Chamber(ledger), resolve, point)) == ZERO
+            return (
+                simplified(regular(right.formulas[residue], Chamber(ledger), resolve, point))
+                == ZERO
+            )
         except (UndefinedTermError, NotImplementedError):
             return False
 
@@ -127,29 +152,33 @@ def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
     return Piecewise(right.chambers, [ZERO] * period)
 
 
-def _sequence(held: Tree, name: str, ledger: Ledger) -> tuple[HeldFunction, int]:
-    """A sequence with a recurrence, and the offset at which it is ``held``."""
-    known: list[HeldFunction] = ledger.cache.setdefault("sequences", [])
-    for function in known:
+def _sequence(held: Tree, name: str, ledger: Ledger) -> tuple[Definition, int, int]:
+    """A sequence, the start of its recurrence, and the offset at which it is ``held``."""
+    known: list[tuple[Definition, int]] = ledger.cache.setdefault("sequences", [])
+    for other, start in known:
         for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
-            if function.held_at([symbol(name) + offset]) == held:
-                return function, offset
+            if spelled_out(call(other, symbol(name) + offset)) == held:
+                return other, start, offset
     generators = [Shift(name)]
-    equation = recurrence_of(Analysis(quantity_of(held, resolve, (name,)), ledger, generators, generators))
+    equation = recurrence_of(
+        Analysis(quantity_of(held, resolve, (name,)), ledger, generators, generators)
+    )
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
-    function = HeldFunction(
+    function = Definition(
         describe(held),
         presentation.module,
         presentation.vector,
         lambda arguments: [call(function, arguments[0] + step) for step in range(equation.order)],
         parameters=held.symbols - {name},
         held=held,
-        start=equation.support.threshold(name),
     )
-    text = operator_text(equation.operator, equation.algebra)
-    ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {function.start}"] = None
-    known.append(function)
-    return function, 0
+    text, start = (
+        operator_text(equation.operator, equation.algebra),
+        equation.support.threshold(name),
+    )
+    ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
+    known.append((function, start))
+    return function, start, 0
 
 
 def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> Tree:
@@ -162,7 +191,9 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
         monomial: (Vector.unit(algebra.field, monomial) - basis.form(monomial)).primitive()
         for monomial in sorted(borders.difference(staircase) if staircase else [algebra.identity])
     }
-    sides = {m: quantity.boundary(telescopers, operator, region) for m, operator in operators.items()}
+    sides = {
+        m: quantity.boundary(telescopers, operator, region) for m, operator in operators.items()
+    }
     if not staircase:
         return sides[algebra.identity]
     key = "function", quantity.held, tuple(moving), tuple(sides.values())
@@ -175,7 +206,9 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
             [name for name in region.integers if name in symbols],
         )
         texts = ", ".join(operator_text(operator, algebra) for operator in basis.operators)
-        region.ledger.lemmas[f"{texts} take {describe(quantity.held)} to its boundary terms"] = None
+        region.ledger.lemmas[
+            f"Up to explicit boundary terms, {describe(quantity.held)} is annihilated by {texts}"
+        ] = None
     function, field, guards = region.ledger.cache[key]
     avoid_zeros(guards, field, region)
     return call(function, *(symbol(generator.variable) for generator in moving))
@@ -187,7 +220,7 @@ def _extension(
     telescopers: Telescopers,
     operators: dict[Monomial, Vector],
     sides: dict[Monomial, Tree],
-) -> tuple[HeldFunction, Field, list[Polynomial]]:
+) -> tuple[Definition, Field, list[Polynomial]]:
     staircase, moving = telescopers.basis.staircase(), telescopers.free
     closure = Closure(reader.ring, [reader.read(side) for side in sides.values()])
     field, size = closure.field, len(staircase)
@@ -198,7 +231,9 @@ def _extension(
     images = {monomial: Vector.unit(field, index) for index, monomial in enumerate(staircase)}
     guards = reader.ring.guards
     for (monomial, operator), side in zip(operators.items(), closure.vectors, strict=True):
-        values = {key: field(reader.scalar(tree_of(value), held)) for key, value in operator.items()}
+        values = {
+            key: field(reader.scalar(tree_of(value), held)) for key, value in operator.items()
+        }
         leading = values.pop(monomial)
         rest = Vector.of(field, {staircase.index(key): value for key, value in values.items()})
         images[monomial] = (after_staircase(side) - rest).scaled(1 / leading)
@@ -208,19 +243,19 @@ def _extension(
         + [after_staircase(row) for row in closure.module.matrices[generator]]
         for index, generator in enumerate(moving)
     }
-    functions = [apply_monomial(monomial, moving, held) for monomial in staircase] + [*closure.functions()]
+    functions = [apply_monomial(monomial, moving, held) for monomial in staircase] + [
+        *closure.functions()
+    ]
 
     def basis(arguments: Sequence[Tree]) -> list[Tree]:
-        values = {generator.variable: each for generator, each in zip(moving, arguments, strict=True)}
+        values = {
+            generator.variable: each for generator, each in zip(moving, arguments, strict=True)
+        }
         return [function.at(values) for function in functions]
 
     module = Module(field, len(functions), matrices)
     parameters = held.symbols - {generator.variable for generator in moving}
-    function = HeldFunction(describe(held), module, module.identity()[0], basis, parameters=parameters, held=held)
+    function = Definition(
+        describe(held), module, module.identity()[0], basis, parameters=parameters, held=held
+    )
     return function, reader.field, guards
-
-
-def unresolved(tree: Tree) -> Tree:
-    """A regular formula with its inner sums and integrals spelled out again."""
-    tree = tree.mapped(unresolved)
-    return tree.head.held_at(tree.arguments) if isinstance(tree.head, HeldFunction) else tree

@@ -5,8 +5,9 @@ from math import gcd
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
+from sage_redct.definite.enclosures import is_surely_nonzero
 from sage_redct.definite.regions import Region
-from sage_redct.dfinite.reader import with_reader
+from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
 from sage_redct.operators.generators import Derivation
@@ -18,7 +19,9 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
 
     Parameters count as generic, and their special values go to the ledger.
     """
-    factors: dict[tuple[object, ...], list[Polynomial]] = region.ledger.cache.setdefault("factors", {})
+    factors: dict[tuple[object, ...], list[Polynomial]] = region.ledger.cache.setdefault(
+        "factors", {}
+    )
     found: dict[str, Polynomial] = {}
     for polynomial in polynomials:
         if not polynomial:
@@ -39,7 +42,9 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
             region.ledger.exceptions[tree] = None
         # For generic parameters it vanishes only where all of its coefficients do.
         parts = _coefficients_in_parameters(factor, field, region)
-        return avoid_zeros([min(parts, key=lambda part: (part.total_degree(), len(part)))], field, region)
+        return avoid_zeros(
+            [min(parts, key=lambda part: (part.total_degree(), len(part)))], field, region
+        )
     if factor.total_degree() == 1:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
     if not (_has_one_direction(factor, field, names) or _keeps_its_sign(tree, region)):
@@ -51,7 +56,9 @@ def _step(form: Tree) -> int:
     return gcd(*(int(value) for name, value in (form.linear() or {}).items() if name))
 
 
-def _coefficients_in_parameters(factor: Polynomial, field: Field, region: Region) -> list[Polynomial]:
+def _coefficients_in_parameters(
+    factor: Polynomial, field: Field, region: Region
+) -> list[Polynomial]:
     kept = [name in region.integers for name in field.names]
     parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
     for powers, value in factor.terms():
@@ -70,7 +77,7 @@ def _has_one_direction(factor: Polynomial, field: Field, names: set[str]) -> boo
 def _keeps_its_sign(polynomial: Tree, region: Region) -> bool:
     for values, needs in region.corners():
         moved = polynomial.at(values)
-        expanded = with_reader(lambda reader, t=moved: reader.scalar(t, t), moved.symbols).numerator
+        expanded = scalar_of(moved).numerator
         constant = expanded[(0,) * expanded.context().nvars()]
         if constant and all(value * constant > 0 for value in expanded.coeffs()):
             return all(map(region.is_nonnegative, needs))
@@ -82,12 +89,14 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
     if tree.head == "number":
         return bool(tree.value)
     if tree.head in ("*", "^"):
-        return all(is_nonzero(part, region) for part in tree.arguments[: None if tree.head == "*" else 1])
-    if tree.head in ("gamma", "exp"):
+        return all(
+            is_nonzero(part, region) for part in tree.arguments[: None if tree.head == "*" else 1]
+        )
+    if tree.head in ("gamma", "exp") or (not tree.symbols and is_surely_nonzero(tree)):
         return True
     key = "denominator", tree
     if key not in region.ledger.cache:
-        region.ledger.cache[key] = with_reader(lambda reader: reader.read(tree), sorted(tree.symbols))
+        region.ledger.cache[key] = formula_of(tree)
     formula = region.ledger.cache[key]
     if len(formula.terms) != 1:
         return bool(formula)

@@ -10,19 +10,18 @@ from sage_redct.definite.nonzero import avoid_zeros
 from sage_redct.definite.regions import Chamber, Piece
 from sage_redct.dfinite.closure import Closure
 from sage_redct.dfinite.constants import independence_assumptions
-from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.search import search
 
 
-def simplified(tree: Tree, integers: Sequence[str] = ()) -> Tree:
+def simplified(tree: Tree) -> Tree:
     """A regular formula with similar terms merged; ``ZERO`` is a proof that it vanishes."""
     if tree.rational is not None:
         return tree
-    generators = [Shift(name) for name in integers]
-    return with_reader(lambda reader: reader.read(tree).tree(), sorted(tree.symbols), generators, integers)
+    return formula_of(tree).tree()
 
 
 def in_class(name: str, residue: int, period: int) -> Tree:
@@ -39,7 +38,7 @@ def period_index(name: str, period: int) -> Tree:
 
 @dataclass
 class Piecewise:
-    """In the class ``n = period * m + residue`` of each chamber, a formula in ``m``, named ``n``."""
+    """For each class ``n = period * m + residue``, a formula in ``m``, which is named ``n``."""
 
     chambers: list[Chamber]
     formulas: list[Tree]
@@ -48,7 +47,9 @@ class Piecewise:
     def of(pieces: Sequence[Piece[Tree]]) -> "Piecewise":
         formulas = []
         for chamber, tree in pieces:
-            scaled = {n: period * symbol(n) + residue for n, (residue, period) in chamber.classes.items()}
+            scaled = {
+                n: period * symbol(n) + residue for n, (residue, period) in chamber.classes.items()
+            }
             formulas.append(tree.at(scaled))
         return Piecewise([piece.chamber for piece in pieces], formulas)
 
@@ -112,7 +113,7 @@ class Piecewise:
                     images = [field.generator(each) for each in field.names]
                     images[field.index[name]] = (field.generator(name) - residue) / period
                     moved = orbits[ahead][steps,].substitute(field, images)
-                    parts.append(moved.rekeyed(lambda key, tag=residue: (tag, key)).term())
+                    parts.append(moved.tagged(residue).term())
                 return combine(field, parts)
 
             algebra = Algebra(field, (generator,))

@@ -14,15 +14,20 @@ from sage_redct.definite.enclosures import is_surely_nonzero
 from sage_redct.definite.equations import Equation
 from sage_redct.definite.germs import germs
 from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nested import resolve, unresolved
+from sage_redct.definite.nested import resolve
 from sage_redct.definite.piecewise import Piecewise
 from sage_redct.definite.regions import over_classes
 from sage_redct.definite.regular import UndefinedTermError, regular
 from sage_redct.definite.summation import BoundError
 from sage_redct.definite.values import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.trees import Tree, number, symbol
-from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
+from sage_redct.dfinite.trees import BINDERS, Tree, number, symbol
+from sage_redct.errors import (
+    LimitExceededError,
+    NotDFiniteError,
+    NoTelescoperError,
+    UndefinedSumError,
+)
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.interface import read_generators, to_sage
 from sage_redct.progress import showing_progress
@@ -109,7 +114,7 @@ class _Claim:
         found = (each for each in self.generators if each.variable in free)
         return sorted(found, key=lambda each: not isinstance(each, Shift))
 
-    def decide(self) -> Verdict:
+    def decide(self, refute: bool = True) -> Verdict:
         verdict = self._directly() if not self.moving else _undecided("")
         for generator in self.moving:
             attempt = self._by_induction if isinstance(generator, Shift) else self._by_series
@@ -119,7 +124,7 @@ class _Claim:
                 verdict = _undecided(f"With {generator.name}: {error}.")
             if verdict.status != "undecided":
                 break
-        if verdict.status == "undecided":
+        if verdict.status == "undecided" and refute:
             return next(self._refutations(), verdict)
         return verdict
 
@@ -130,7 +135,7 @@ class _Claim:
             yield {
                 name: Fraction(self.start + random.randint(attempt // 2, attempt))
                 if name in shifted
-                else Fraction(random.randrange(1, 17), 17)
+                else Fraction(random.randrange(1, 7), 7) + attempt // 4
                 for name in sorted(symbols)
             }
 
@@ -139,8 +144,10 @@ class _Claim:
         for sample in self._samples(self.difference.symbols.difference(self.fixed)):
             ledger, point = Ledger(), self.fixed | sample
             try:
-                left, right = (value_at(side, point, ledger) for side in (self.left, self.right))
-            except (NotImplementedError, BoundError):
+                left, right = (
+                    value_at(side, point, ledger, normal=False) for side in (self.left, self.right)
+                )
+            except (NotImplementedError, BoundError, LimitExceededError):
                 continue
             if left and right and not ledger.assumptions() and is_surely_nonzero(left - right):
                 where = "".join(f" at {name} = {value}" for name, value in point.items())
@@ -153,14 +160,18 @@ class _Claim:
         if value is None:
             return _undecided("A side does not exist.")
         if not is_zero(value, ledger):
-            return _undecided(f"The difference is {describe(value)}, which is not known to be zero.")
+            return _undecided(
+                f"The difference is {describe(value)}, which is not known to be zero."
+            )
         step = f"Both sides are {describe(value_at(self.left, self.fixed, ledger) or value)}."
         return Verdict("proved", [step], _assumptions=ledger.assumptions())
 
     def _equation(self, generator: Generator, ledger: Ledger) -> Equation:
         values = {name: number(value) for name, value in self.fixed.items()}
         try:
-            pieces = over_classes(ledger, [generator], lambda c: regular(self.difference, c, resolve, values))
+            pieces = over_classes(
+                ledger, [generator], lambda c: regular(self.difference, c, resolve, values)
+            )
         except UndefinedTermError as error:
             raise UndefinedSumError(f"a side does not exist: {error}") from None
         support = Piecewise.of(pieces)
@@ -170,12 +181,20 @@ class _Claim:
         others = [each.variable for each in self.moving if isinstance(each, Shift)]
         for name in others:
             if name != equation.variable:
-                ledger.assume(f"{name} is generic: it was treated as a parameter, not as an integer")
+                ledger.assume(
+                    f"{name} is generic: it was treated as a parameter, not as an integer"
+                )
         text = operator_text(equation.operator, equation.algebra)
-        claim = f"{text} annihilates the difference of the two sides" if equation.order else "The two sides are equal"
+        claim = (
+            f"{text} annihilates the difference of the two sides"
+            if equation.order
+            else "The two sides are equal"
+        )
         basis = trimmed(equation.algebra, [equation.operator])
         lines = [*(f"{lemma}." for lemma in ledger.lemmas), f"{claim}{where}.", *steps]
-        return Verdict("proved", lines, to_sage(basis.operators[0], basis.algebra), None, ledger.assumptions())
+        return Verdict(
+            "proved", lines, to_sage(basis.operators[0], basis.algebra), None, ledger.assumptions()
+        )
 
     def _by_induction(self, generator: Generator) -> Verdict:
         name, ledger = generator.variable, Ledger()
@@ -192,27 +211,44 @@ class _Claim:
         steps.append(f"So the identity holds for all integers {name} >= {self.start}.")
         return self._proof(equation, f" for {name} >= {first}", steps, ledger)
 
+    def _vanishes(self, value: Tree, ledger: Ledger) -> bool:
+        """Whether a coefficient of a series is zero, as a claim in the other derived variables."""
+        if is_zero(value, ledger):
+            return True
+        derivations = [each for each in self.moving if not isinstance(each, Shift)]
+        claim = _Claim(value, number(0), derivations, self.start, {})
+        if not claim.moving or not (verdict := claim.decide(refute=False)):
+            return False
+        ledger.assume(*verdict.assumptions())
+        return True
+
     def _by_series(self, generator: Generator) -> Verdict:
         name, ledger = generator.variable, Ledger()
         equation = self._equation(generator, ledger)
         if not equation.order:
             return self._proof(equation, "", [], ledger)
         verdict = _undecided(f"No series of the two sides is known at {name} = 0, 1 or -1.")
-        for germ in germs(unresolved(equation.support.formulas[0]), equation):
+        for germ in germs(equation.support.formulas[0], equation, self._vanishes):
             near = f"{name} = {germ.point}"
             if germ.term is None:
                 ledger.absorb(germ.ledger)
                 orders = ", ".join(map(describe, germ.orders))
                 steps = [
-                    f"The series at {near} agree up to the largest local exponent" + (f", {orders}." if orders else "."),
-                    f"So the identity holds to the right of {near}, and by analytic continuation.",
+                    f"The series at {near} agree up to the largest local exponent"
+                    + (f", {orders}." if orders else "."),
+                    f"So the identity holds right of {near}, and by analytic continuation.",
                 ]
                 return self._proof(equation, "", steps, ledger)
             exponent, value = germ.term
             step = f"At {near} the coefficients of order {describe(exponent)} differ by {describe(value)}"
-            for sample in self._samples(value.symbols):
-                found = value_at(value, sample, germ.ledger)
-                if found and is_surely_nonzero(found) and not any(isinstance(g, Shift) for g in self.moving):
+            explicit = not value.contains(lambda part: part.head in BINDERS)
+            for sample in self._samples(value.symbols) if explicit else ():
+                found = value_at(value, sample, germ.ledger, normal=False)
+                if (
+                    found
+                    and is_surely_nonzero(found)
+                    and not any(isinstance(g, Shift) for g in self.moving)
+                ):
                     ledger.absorb(germ.ledger)
                     point = _public(self.fixed | sample | {name: Fraction(germ.point)})
                     return Verdict("disproved", [f"{step}."], None, point, ledger.assumptions())

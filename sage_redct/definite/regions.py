@@ -140,7 +140,9 @@ class Chamber(Region):
         scale = _denominator(terms)
         step = gcd(*(int(value * scale) for name, value in terms.items() if name))
         varying = (form - terms[""]) * Fraction(scale if answer else -scale, step)
-        least = Fraction(ceil(-terms[""] * scale / step) if answer else floor(terms[""] * scale / step) + 1)
+        least = Fraction(
+            ceil(-terms[""] * scale / step) if answer else floor(terms[""] * scale / step) + 1
+        )
         self.conditions[varying] = max(least, self.conditions.get(varying, least))
         return answer
 
@@ -166,7 +168,9 @@ class Chamber(Region):
 class Segment(Region):
     """The points over ``parent`` with ``lower <= variable <= upper``; ``None`` is infinite."""
 
-    def __init__(self, parent: Region, variable: str, lower: Tree | None, upper: Tree | None) -> None:
+    def __init__(
+        self, parent: Region, variable: str, lower: Tree | None, upper: Tree | None
+    ) -> None:
         super().__init__(parent.ledger, (Shift(variable), *parent.generators))
         self.parent, self.variable, self.lower, self.upper = parent, variable, lower, upper
         # The number of points, if that is fixed.
@@ -177,13 +181,17 @@ class Segment(Region):
         if slope is None:
             return self.parent.is_nonnegative(form)
         first, last = (
-            slope * side > 0 if end is None else self.parent.is_nonnegative(form.at({self.variable: end}))
+            slope * side > 0
+            if end is None
+            else self.parent.is_nonnegative(form.at({self.variable: end}))
             for end, side in ((self.lower, -1), (self.upper, 1))
         )
         if first == last:
             return first
         root = form.at({self.variable: ZERO}) / -slope
-        raise CutError(self, -self.parent.floor(-root) if slope > 0 else self.parent.floor(root) + 1)
+        raise CutError(
+            self, -self.parent.floor(-root) if slope > 0 else self.parent.floor(root) + 1
+        )
 
     def _fractional_part(self, form: Mapping[str, Fraction]) -> None:
         return None
@@ -201,8 +209,14 @@ class Segment(Region):
 
     def points(self) -> list[Tree]:
         if self.lower is None or self.length is None:
-            raise NotImplementedError(f"the summand has no single formula for large {self.variable}")
-        check_limit("pole_distance", self.length // 100, "a hundredth of the number of terms to add")
+            # The cause may be a short segment of an outer sum.
+            self.parent.prefer_points()
+            raise NotImplementedError(
+                f"the summand has no single formula for large {self.variable}"
+            )
+        check_limit(
+            "pole_distance", self.length // 100, "a hundredth of the number of terms to add"
+        )
         return [self.lower + step for step in range(self.length)]
 
 
@@ -251,7 +265,10 @@ class Thickened(Region):
     def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
         # Each extra step is one more variable from 0 up.
         for values, needs in self.core.corners():
-            yield values | {name: values[name] + symbol(name + "_step") for name in self.reach}, needs
+            yield (
+                values | {name: values[name] + symbol(name + "_step") for name in self.reach},
+                needs,
+            )
 
     def prefer_points(self) -> None:
         self.core.prefer_points()
@@ -292,7 +309,9 @@ def over_classes(
     periods = {each.variable: 1 for each in generators if isinstance(each, Shift)}
     while True:
         choices = product(*([(residue, m) for residue in range(m)] for m in periods.values()))
-        chambers = [Chamber(ledger, generators, dict(zip(periods, c, strict=True))) for c in choices]
+        chambers = [
+            Chamber(ledger, generators, dict(zip(periods, c, strict=True))) for c in choices
+        ]
         try:
             return [Piece(chamber, action(chamber)) for chamber in chambers]
         except PeriodError as error:

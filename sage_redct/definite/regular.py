@@ -13,6 +13,7 @@ from math import comb, factorial
 from sage_redct.definite.explicit import POLYNOMIALS, choose, hypergeometric_term
 from sage_redct.definite.nonzero import is_nonzero
 from sage_redct.definite.regions import Region
+from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.sequences import fibonacci_value, lucas_value
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape
@@ -76,7 +77,9 @@ class _Evaluator:
         if base == ZERO and not linear:
             self.region.ledger.assume_above(exponent, Fraction(0))
             return ZERO
-        if (exponent.rational is None or exponent.rational < 0) and not is_nonzero(base, self.region):
+        if (exponent.rational is None or exponent.rational < 0) and not is_nonzero(
+            base, self.region
+        ):
             if linear and self.region.is_nonnegative(exponent):
                 return ZERO if self.region.is_positive(exponent) else ONE
             raise UndefinedTermError(f"{describe(tree)} is undefined")
@@ -115,7 +118,11 @@ class _Evaluator:
                 return power(-1, bottom) * self.binomial(bottom - top - 1, bottom)
         elif bottom.integer is not None:
             return choose(top, bottom.integer)
-        return self.gamma(top + 1) * self.inverse_gamma(bottom + 1) * self.inverse_gamma(top - bottom + 1)
+        return (
+            self.gamma(top + 1)
+            * self.inverse_gamma(bottom + 1)
+            * self.inverse_gamma(top - bottom + 1)
+        )
 
     def beta(self, first: Tree, second: Tree) -> Tree:
         region = self.region
@@ -142,12 +149,18 @@ class _Evaluator:
         if head in ("harmonic_number", "psi"):
             return self.harmonic(tree)
         if head in ("fibonacci", "lucas") and arguments[0].integer is not None:
-            return number((fibonacci_value if head == "fibonacci" else lucas_value)(arguments[0].integer))
+            return number(
+                (fibonacci_value if head == "fibonacci" else lucas_value)(arguments[0].integer)
+            )
         if head in PRIMITIVES and not tree.symbols:
             return _by_sage(tree)
-        if isinstance(head, str) and ("bessel" in head or "hankel" in head) and arguments[1] == ZERO:
+        if (
+            isinstance(head, str)
+            and ("bessel" in head or "hankel" in head)
+            and arguments[1] == ZERO
+        ):
             return self.bessel_at_zero(head, arguments[0])
-        return self.resolve(tree, self.region) if hasattr(head, "held") else tree
+        return self.resolve(tree, self.region) if spelled_out(tree) else tree
 
     def piecewise(self, tree: Tree) -> Tree:
         region, head, first = self.region, tree.head, tree.arguments[0]
@@ -177,16 +190,28 @@ class _Evaluator:
         if head == "chebyshev_T":
             return self.polynomial(call(head, -degree, *rest))
         if head == "chebyshev_U":
-            return ZERO if self.region.is_zero(degree + 1) else -self.polynomial(call(head, -degree - 2, *rest))
+            return (
+                ZERO
+                if self.region.is_zero(degree + 1)
+                else -self.polynomial(call(head, -degree - 2, *rest))
+            )
         if "laguerre" in head:
             raise NotImplementedError("Laguerre functions of negative degree are not supported")
         raise ZeroDivisionError
 
     def hypergeometric(self, tree: Tree, count: int) -> Tree:
-        upper, lower, argument = tree.arguments[:count], tree.arguments[count:-1], tree.arguments[-1]
+        upper, lower, argument = (
+            tree.arguments[:count],
+            tree.arguments[count:-1],
+            tree.arguments[-1],
+        )
         ends = [-each.integer for each in upper if each.integer is not None and each.integer <= 0]
-        if ends and all(each.integer is not None or self.region.linear(each) is None for each in lower):
-            return add(*(hypergeometric_term(upper, lower, j) * argument**j for j in range(min(ends) + 1)))
+        if ends and all(
+            each.integer is not None or self.region.linear(each) is None for each in lower
+        ):
+            return add(
+                *(hypergeometric_term(upper, lower, j) * argument**j for j in range(min(ends) + 1))
+            )
         for each in lower:
             if self.region.is_integer(each) is not False and not self.region.is_positive(each):
                 raise NotImplementedError(f"{describe(tree)} has a lower parameter at a pole")
@@ -209,7 +234,9 @@ class _Evaluator:
             self.region.ledger.assume_above(index, Fraction(0))
         elif self.region.is_zero(index):
             return ONE
-        elif not (self.region.is_positive(index) or (self.region.is_integer(index) and name[0] == "b")):
+        elif not (
+            self.region.is_positive(index) or (self.region.is_integer(index) and name[0] == "b")
+        ):
             raise ZeroDivisionError
         return ZERO
 

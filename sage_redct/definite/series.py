@@ -60,7 +60,9 @@ class Series:
         return key[0] not in self.errors or key[1] < self.errors[key[0]]
 
     @staticmethod
-    def monomial(value: Formula, exponent: RationalFunction | int = 0, logarithms: int = 0) -> Series:
+    def monomial(
+        value: Formula, exponent: RationalFunction | int = 0, logarithms: int = 0
+    ) -> Series:
         exponent = value.ring.field(exponent)
         order = exponent.constant_term()
         return Series(value.ring, [((Scale((), exponent - order), order, logarithms), value)])
@@ -102,7 +104,9 @@ class Series:
 
     def restricted(self, keep: Callable[[Fraction], bool]) -> Series:
         """The terms of some orders, without the errors."""
-        return Series(self.ring, ((key, value) for key, value in self.terms.items() if keep(key[1])))
+        return Series(
+            self.ring, ((key, value) for key, value in self.terms.items() if keep(key[1]))
+        )
 
     def is_puiseux(self) -> bool:
         """Whether it has rational powers only, and no logarithm."""
@@ -112,7 +116,9 @@ class Series:
         """The part that grows, the constant term, and the part that tends to zero."""
         if not self.is_puiseux() or self.errors.get(self.plain, 1) <= 0:
             raise UndecidedError
-        small = self.restricted(lambda order: order > 0) + Series(self.ring, (), self.errors.items())
+        small = self.restricted(lambda order: order > 0) + Series(
+            self.ring, (), self.errors.items()
+        )
         constant = self.terms.get((self.plain, Fraction(0), 0), self.ring.sum([]))
         return self.restricted(lambda order: order < 0), constant, small
 
@@ -123,7 +129,11 @@ class Series:
         ((scale, order),) = self.orders().items()
         leading = self.terms[scale, order, 0]
         inverse = self.ring.reciprocal(leading)
-        terms = (((self.plain, k[1] - order, 0), v * inverse) for k, v in self.terms.items() if k[1] > order)
+        terms = (
+            ((self.plain, k[1] - order, 0), v * inverse)
+            for k, v in self.terms.items()
+            if k[1] > order
+        )
         errors = ((self.plain, error - order) for error in self.errors.values())
         return leading, scale, order, Series(self.ring, terms, errors)
 

@@ -12,8 +12,9 @@ from sage_redct.arithmetic.polynomials import irreducible_factors, to_dense
 from sage_redct.definite.enclosures import real_sign
 from sage_redct.definite.expansions import is_bessel
 from sage_redct.definite.explicit import POLYNOMIALS
-from sage_redct.definite.regions import Region
-from sage_redct.dfinite.reader import with_reader
+from sage_redct.definite.regions import Region, Segment, sweep
+from sage_redct.dfinite.definition import spelled_out
+from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import algebraic_tree, describe
 from sage_redct.dfinite.table import definition_of, hypergeometric_shape
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree, polynomial_tree
@@ -21,7 +22,7 @@ from sage_redct.operators.generators import Derivation, Shift
 
 
 class Locus(NamedTuple):
-    """The function may be singular where ``vanishing`` is zero; it is a pole unless ``branches``."""
+    """A possible singularity where ``vanishing`` is zero: a pole, unless it ``branches``."""
 
     vanishing: Tree
     branches: bool
@@ -32,9 +33,12 @@ def loci(tree: Tree, name: str, region: Region) -> Iterator[Locus]:
     if name not in tree.symbols:
         return
     head, arguments = tree.head, tree.arguments
+    if (held := spelled_out(tree) or tree).head == "sum":
+        yield from _summand_loci(held, name, region)
+        return
     for argument in arguments:
         yield from loci(argument, name, region)
-    if head == "^":
+    if head == "^" and arguments[0].head != "exp":
         whole = bool(region.is_integer(arguments[1]))
         if not (whole and region.is_nonnegative(arguments[1])):
             yield Locus(arguments[0], not whole)
@@ -42,6 +46,19 @@ def loci(tree: Tree, name: str, region: Region) -> Iterator[Locus]:
         yield from _function_loci(head, arguments, region)
     elif arguments:
         yield from _equation_loci(tree, name)
+
+
+def _summand_loci(held: Tree, name: str, region: Region) -> list[Locus]:
+    body, index, lower, upper = held.arguments
+    first, last = (b if region.linear(b) is not None else None for b in (lower, upper))
+    if first is not None and last is not None and not region.is_nonnegative(last - first):
+        return []
+    found = sweep(
+        Segment(region, index.value, first, last),
+        lambda segment: list(loci(body, name, segment)),
+        lambda position: list(loci(body.at({index.value: position}), name, region)),
+    )
+    return [locus for part in found for locus in part]
 
 
 def _function_loci(head: str, arguments: tuple[Tree, ...], region: Region) -> Iterator[Locus]:
@@ -58,21 +75,26 @@ def _function_loci(head: str, arguments: tuple[Tree, ...], region: Region) -> It
 
 
 def _equation_loci(tree: Tree, name: str) -> Iterator[Locus]:
-    """A declared function, or an inner sum or integral, may be singular where its equations are."""
+    """A declared function, or an inner integral, may be singular where its equations are."""
     definition = definition_of(getattr(tree.head, "function", tree.head))
     if definition is None:
         return
     module = definition.module
-    values = {g.variable: each for g, each in zip(definition.generators, tree.arguments, strict=True)}
+    values = {
+        g.variable: each for g, each in zip(definition.generators, tree.arguments, strict=True)
+    }
     for generator, rows in module.matrices.items():
         if not isinstance(generator, Shift):
-            yield from (Locus(polynomial_tree(row.denominator, module.field).at(values), True) for row in rows)
+            yield from (
+                Locus(polynomial_tree(row.denominator, module.field).at(values), True)
+                for row in rows
+            )
 
 
 def inner_points(locus: Locus, name: str, lower: Tree, upper: Tree, region: Region) -> list[Tree]:
     """The zeros strictly between real bounds; what depends on parameters goes to the ledger."""
     tree = locus.vanishing
-    value = with_reader(lambda reader: reader.scalar(tree, tree), sorted(tree.symbols), [Derivation(name)])
+    value = scalar_of(tree, [Derivation(name)])
     field, number, points = value.field, algebraic_generator(value.field), []
     where = f"for {name} from {describe(lower)} to {describe(upper)}"
     for factor, _ in irreducible_factors(field.rationalize(value.numerator)[1]):
@@ -83,7 +105,9 @@ def inner_points(locus: Locus, name: str, lower: Tree, upper: Tree, region: Regi
             avoided = "is not zero or negative" if locus.branches else "is not zero"
             region.ledger.assume(f"{describe(polynomial_tree(factor, field))} {avoided} {where}")
             continue
-        polynomial = PolynomialRing(QQ, "x")([int(c) for c in to_dense(factor, field.index[name]).coeffs()])
+        polynomial = PolynomialRing(QQ, "x")(
+            [int(c) for c in to_dense(factor, field.index[name]).coeffs()]
+        )
         for root in polynomial.roots(AA, multiplicities=False):
             point = algebraic_tree(QQbar(root))
             if _may_precede(lower, point, region) and _may_precede(point, upper, region):

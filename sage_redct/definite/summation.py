@@ -15,7 +15,16 @@ from sage_redct.definite.tails import check_convergence, limit_of
 from sage_redct.definite.telescopers import Telescopers
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ZERO, Tree, add, call, factored_tree, symbol
+from sage_redct.dfinite.trees import (
+    INFINITY,
+    MINUS_INFINITY,
+    ZERO,
+    Tree,
+    add,
+    call,
+    factored_tree,
+    symbol,
+)
 from sage_redct.errors import UndefinedSumError
 from sage_redct.operators.algebra import Monomial
 from sage_redct.operators.generators import Shift
@@ -45,12 +54,16 @@ class Summation:
         if bound in (INFINITY, MINUS_INFINITY):
             return None
         if foreign := bound.symbols.difference(region.integers):
-            raise BoundError(f"the bound {describe(bound)} contains {min(foreign)}, which is not shifted")
+            raise BoundError(
+                f"the bound {describe(bound)} contains {min(foreign)}, which is not shifted"
+            )
         value = regular(bound, region, self._resolve)
         if region.linear(value) is None:
             raise BoundError(f"the bound {describe(bound)} is not linear in the shifted variables")
         if not region.is_integer(value):
-            raise BoundError(f"the bound {describe(bound)} is not always an integer; use floor or ceil")
+            raise BoundError(
+                f"the bound {describe(bound)} is not always an integer; use floor or ceil"
+            )
         return value
 
     def _range(self, region: Region, shift: dict[str, Tree] | None = None) -> Segment | None:
@@ -72,7 +85,10 @@ class Summation:
             return regular(self.body, region, self._resolve)
         except UndefinedTermError as error:
             segment.prefer_points()
-            first, last = (describe(end or far) for end, far in ((segment.lower, MINUS_INFINITY), (segment.upper, INFINITY)))
+            first, last = (
+                describe(end or far)
+                for end, far in ((segment.lower, MINUS_INFINITY), (segment.upper, INFINITY))
+            )
             where = f"{self.variable} from {first} to {last}"
             raise UndefinedSumError(f"the terms for {where} do not exist: {error}") from None
 
@@ -109,7 +125,13 @@ class Summation:
             if form == ZERO:
                 return ZERO
             self._check_ends(segment, form, segment)
-            return call("sum", self.body, symbol(self.variable), segment.lower or MINUS_INFINITY, segment.upper or INFINITY)
+            return call(
+                "sum",
+                self.body,
+                symbol(self.variable),
+                segment.lower or MINUS_INFINITY,
+                segment.upper or INFINITY,
+            )
 
         return add(*sweep(whole, tail, lambda position: self._term(self.body, position, region)))
 
@@ -124,8 +146,15 @@ class Summation:
 
 
 class _Boundary:
-    def __init__(self, summation: Summation, telescopers: Telescopers, operator: Vector, region: Region) -> None:
-        self.sum, self.telescopers, self.operator, self.region = summation, telescopers, operator, region
+    def __init__(
+        self, summation: Summation, telescopers: Telescopers, operator: Vector, region: Region
+    ) -> None:
+        self.sum, self.telescopers, self.operator, self.region = (
+            summation,
+            telescopers,
+            operator,
+            region,
+        )
         self.index, free = symbol(summation.variable), telescopers.free
         self.ranges = {m: summation._range(region, self._shift(m)) for m in operator.entries}
         self.bodies = {m: apply_monomial(m, free, summation.body) for m in operator.entries}
@@ -138,7 +167,11 @@ class _Boundary:
     def _extreme(self, ends: list[Tree | None], sign: int) -> Tree | None:
         best = ends[0]
         for end in ends:
-            if best is not None and end is not None and self.region.is_positive(sign * (end - best)):
+            if (
+                best is not None
+                and end is not None
+                and self.region.is_positive(sign * (end - best))
+            ):
                 best = end
         return best
 
@@ -148,7 +181,11 @@ class _Boundary:
             return ZERO
         lower = self._extreme([each.lower for each in ranges], -1)
         upper = self._extreme([each.upper for each in ranges], 1)
-        return add(*sweep(Segment(self.region, self.sum.variable, lower, upper), self._segment, self._point))
+        return add(
+            *sweep(
+                Segment(self.region, self.sum.variable, lower, upper), self._segment, self._point
+            )
+        )
 
     def _present(self, position: Tree, region: Region) -> Iterator[Monomial]:
         """The monomials whose own sum includes this position."""
@@ -162,7 +199,8 @@ class _Boundary:
 
     def _point(self, position: Tree) -> Tree:
         terms = (
-            self.coefficients[monomial] * self.sum._term(self.bodies[monomial], position, self.region)
+            self.coefficients[monomial]
+            * self.sum._term(self.bodies[monomial], position, self.region)
             for monomial in self._present(position, self.region)
         )
         return add(*terms)
@@ -186,7 +224,9 @@ class _Boundary:
             form, certificate, segment.lower, -1, segment
         )
 
-    def _end_value(self, form: Tree, certificate: Vector, end: Tree | None, side: int, segment: Segment) -> Tree:
+    def _end_value(
+        self, form: Tree, certificate: Vector, end: Tree | None, side: int, segment: Segment
+    ) -> Tree:
         name, resolve = self.sum.variable, self.sum._resolve
         try:
             if end is None:

@@ -17,7 +17,18 @@ from sage_redct.definite.regions import Region
 from sage_redct.dfinite.formulas import FormulaRing, Monomial
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import HALF, ONE, ZERO, Tree, add, call, factored_tree, power, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    HALF,
+    ONE,
+    ZERO,
+    Tree,
+    add,
+    call,
+    factored_tree,
+    power,
+    symbol,
+    tree_of,
+)
 from sage_redct.errors import UndefinedSumError
 
 
@@ -31,8 +42,12 @@ class _Growth:
     sharp: bool
     limit: Tree | None
 
-    def bounded_by(self, factorial: Fraction | None, base: Tree | None, exponent: Tree | None) -> None:
-        self.factorial = None if self.factorial is None or factorial is None else self.factorial + factorial
+    def bounded_by(
+        self, factorial: Fraction | None, base: Tree | None, exponent: Tree | None
+    ) -> None:
+        self.factorial = (
+            None if self.factorial is None or factorial is None else self.factorial + factorial
+        )
         self.base = self.base and base and self.base * base
         self.exponent = self.exponent and exponent and self.exponent + exponent
 
@@ -66,12 +81,16 @@ def _special(growth: _Growth, function: Tree, name: str, region: Region) -> None
         growth.bounded_by(None, None, None)
 
 
-def _growth(ring: FormulaRing, monomial: Monomial, value: RationalFunction, name: str, region: Region) -> _Growth:
+def _growth(
+    ring: FormulaRing, monomial: Monomial, value: RationalFunction, name: str, region: Region
+) -> _Growth:
     field, (shell, members) = ring.field, monomial
     top, bottom = leading_coefficient(value.numerator), leading_coefficient(value.denominator)
     avoid_zeros([top, bottom], field, region)
     size = degree(value.numerator) - degree(value.denominator)
-    growth = _Growth(Fraction(0), ONE, ZERO + size, True, factored_tree(field.fraction(top, bottom)))
+    growth = _Growth(
+        Fraction(0), ONE, ZERO + size, True, factored_tree(field.fraction(top, bottom))
+    )
     for atom, exponent in shell:
         kind, data = atom
         tree = ring.tree((frozenset([(atom, exponent)]), ()))
@@ -86,7 +105,9 @@ def _growth(ring: FormulaRing, monomial: Monomial, value: RationalFunction, name
             growth.sharp &= slope > 0 or slope.denominator == 1
         else:
             rate = tree_of(exponent.derivative(name))
-            growth.bounded_by(Fraction(0), call("exp", rate) if kind == "exp" else tree_of(data) ** rate, ZERO)
+            growth.bounded_by(
+                Fraction(0), call("exp", rate) if kind == "exp" else tree_of(data) ** rate, ZERO
+            )
             growth.limit = growth.limit and growth.limit * tree.at({name: 0})
     for family, position in members:
         trees = ring.families[family].trees()
@@ -109,7 +130,13 @@ def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth]:
             growth.base = growth.base and reader.read(growth.base).tree()
         return found
 
-    if tree.contains(lambda part: part.head == "^" and part.arguments[1].rational is not None and part.arguments[1].integer is None):
+    if tree.contains(
+        lambda part: (
+            part.head == "^"
+            and part.arguments[1].rational is not None
+            and part.arguments[1].integer is None
+        )
+    ):
         generators = [g for g in generators if g.variable in region.integers]
     return with_reader(action, sorted(tree.symbols), generators, region.integers)
 
@@ -131,7 +158,9 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
         # Oscillating terms of one regular size converge as soon as they tend to zero.
         threshold = Fraction(0)
     if region.linear(growth.exponent) is None:
-        constant = next((term.value for term in growth.exponent.operands("+") if term.head == "number"), 0)
+        constant = next(
+            (term.value for term in growth.exponent.operands("+") if term.head == "number"), 0
+        )
         region.ledger.assume_above(constant - growth.exponent, constant - threshold)
         return True
     return region.is_positive(threshold - growth.exponent) or failure
@@ -143,9 +172,13 @@ def _towards(name: str, side: int) -> str:
 
 def check_convergence(summand: Tree, name: str, side: int, region: Region) -> None:
     """Prove that a tail converges, or refute it, or put it in the ledger."""
-    verdicts = [_decays(growth, Fraction(-1), region) for growth in _growths(summand, name, side, region)]
+    verdicts = [
+        _decays(growth, Fraction(-1), region) for growth in _growths(summand, name, side, region)
+    ]
     if verdicts.count(False) == 1 and None not in verdicts:
-        raise UndefinedSumError(f"the sum of {describe(summand)} diverges as {_towards(name, side)}")
+        raise UndefinedSumError(
+            f"the sum of {describe(summand)} diverges as {_towards(name, side)}"
+        )
     if not all(verdicts):
         region.ledger.assume(f"the sum converges, locally uniformly, as {_towards(name, side)}")
 

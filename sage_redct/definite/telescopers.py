@@ -21,7 +21,11 @@ class Telescopers:
     """``basis`` generates the operators that telescope all of ``forms``."""
 
     def __init__(
-        self, forms: Iterable[Tree], bound: Generator, free: Sequence[Generator], symbols: Iterable[str]
+        self,
+        forms: Iterable[Tree],
+        bound: Generator,
+        free: Sequence[Generator],
+        symbols: Iterable[str],
     ) -> None:
         self.bound, self.free = bound, tuple(free)
         integers = [each.variable for each in (bound, *free) if isinstance(each, Shift)]
@@ -43,7 +47,7 @@ class Telescopers:
 
     def _image(self, monomial: Monomial) -> Vector:
         images = (
-            problem.quotient.image(monomial).rekeyed(lambda key, tag=tag: (tag, key)).term()
+            problem.quotient.image(monomial).tagged(tag).term()
             for tag, problem in enumerate(self.problems.values())
         )
         return combine(self._field, images)
@@ -60,10 +64,15 @@ class Telescopers:
         """The certificate. Its identity holds for values at each point of ``region``."""
         problem = self.problems[form]
         if (form, operator) not in self._certificates:
-            self._certificates[form, operator] = problem.certificate(convert(operator, self.algebra.field))
+            self._certificates[form, operator] = problem.certificate(
+                convert(operator, self.algebra.field)
+            )
         certificate, module = self._certificates[form, operator], problem.module
         region.ledger.assume(*problem.assumptions())
-        rows = [problem.presentation.vector, *(row for rows in module.matrices.values() for row in rows)]
+        rows = [
+            problem.presentation.vector,
+            *(row for rows in module.matrices.values() for row in rows),
+        ]
         thick = region.thickened(self.reach(operator))
         own = [certificate.denominator]
         if isinstance(self.bound, Shift):

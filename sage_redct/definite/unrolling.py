@@ -21,10 +21,14 @@ def to_value(tree: Tree | None) -> Any:
     return to_symbolic(tree) if tree.rational is None else to_rational(tree.rational)
 
 
-def _unrolled(given: Mapping[int, Any], count: int, order: int, step: Callable[[int, list[Any]], Any]) -> list[Any]:
+def _unrolled(
+    given: Mapping[int, Any], count: int, order: int, step: Callable[[int, list[Any]], Any]
+) -> list[Any]:
     terms: list[Any] = []
     for index in range(count):
-        terms.append(given[index] if index in given else step(index - order, terms[index - order :]))
+        terms.append(
+            given[index] if index in given else step(index - order, terms[index - order :])
+        )
     return terms
 
 
@@ -33,26 +37,39 @@ def unroll(equation: Equation, given: Mapping[int, Tree | None], count: int) -> 
     field, name, order = equation.algebra.field, equation.variable, equation.order
     entries = {power: entry for (power,), entry in equation.operator.entries.items()}
     known = [tree for tree in given.values() if tree is not None]
-    if field.names_in(entries.values()) <= {name} and all(tree.rational is not None for tree in known):
+    if field.names_in(entries.values()) <= {name} and all(
+        tree.rational is not None for tree in known
+    ):
         dense = {power: to_dense(entry, field.index[name]) for power, entry in entries.items()}
         leading = dense.pop(order)
 
         def step(index: int, last: list[Any]) -> Any:
-            total = sum((last[power] * Integer(int(p(index))) for power, p in dense.items()), to_rational(0))
+            total = sum(
+                (last[power] * Integer(int(p(index))) for power, p in dense.items()), to_rational(0)
+            )
             return total / Integer(-int(leading(index)))
 
-        return _unrolled({index: to_value(tree) for index, tree in given.items()}, count, order, step)
+        return _unrolled(
+            {index: to_value(tree) for index, tree in given.items()}, count, order, step
+        )
 
     def action(reader: Reader) -> list[Any]:
         trees = {power: tree_of(field.fraction(entry)) for power, entry in entries.items()}
-        values = {power: reader.scalar(tree, tree) for power, tree in trees.items()}
+        values = {power: reader.scalar(tree) for power, tree in trees.items()}
         leading = values.pop(order)
 
         def step(index: int, last: list[Formula]) -> Formula:
             terms = (last[power].scaled(value.at({name: index})) for power, value in values.items())
             return reader.ring.sum(terms).scaled(-1 / leading.at({name: index}))
 
-        start = {index: None if tree is None else reader.read(tree) for index, tree in given.items()}
-        return [None if term is None else to_value(term.tree()) for term in _unrolled(start, count, order, step)]
+        start = {
+            index: None if tree is None else reader.read(tree) for index, tree in given.items()
+        }
+        return [
+            None if term is None else to_value(term.tree())
+            for term in _unrolled(start, count, order, step)
+        ]
 
-    return with_reader(action, [*field.variables, *sorted({s for tree in known for s in tree.symbols})])
+    return with_reader(
+        action, [*field.variables, *sorted({s for tree in known for s in tree.symbols})]
+    )

@@ -1,20 +1,39 @@
 """Exact values at integer points, and the test whether such a value is zero."""
 
 from collections.abc import Mapping
+from fractions import Fraction
+from math import gcd, lcm
 
 from sage_redct.definite.ledger import Ledger
 from sage_redct.definite.nested import resolve
 from sage_redct.definite.piecewise import simplified
 from sage_redct.definite.regions import Chamber
 from sage_redct.definite.regular import UndefinedTermError, regular
-from sage_redct.dfinite.trees import BINDERS, ZERO, Operand, Tree, add, as_tree, call, fresh_symbol, multiply
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    HALF,
+    PI,
+    ZERO,
+    Operand,
+    Tree,
+    add,
+    as_tree,
+    call,
+    fresh_symbol,
+    gamma,
+    multiply,
+    power,
+)
 
 
-def value_at(tree: Tree, point: Mapping[str, Operand], ledger: Ledger) -> Tree | None:
-    """The value in normal form, or ``None`` if there is none. Other symbols are generic."""
+def value_at(
+    tree: Tree, point: Mapping[str, Operand], ledger: Ledger, normal: bool = True
+) -> Tree | None:
+    """The value, in ``normal`` form if asked, or ``None`` if there is none. Symbols are generic."""
     values = {name: as_tree(value) for name, value in point.items()}
     try:
-        return simplified(regular(tree, Chamber(ledger), resolve, values))
+        value = regular(tree, Chamber(ledger), resolve, values)
+        return simplified(value) if normal else value
     except (UndefinedTermError, ZeroDivisionError):
         return None
 
@@ -22,6 +41,8 @@ def value_at(tree: Tree, point: Mapping[str, Operand], ledger: Ledger) -> Tree |
 def is_zero(value: Tree, ledger: Ledger) -> bool:
     """``True`` only if a value is proved zero. Tails and integrals over one range are merged."""
     value = simplified(value)
+    if value != ZERO:
+        value = simplified(_with_finest_gammas(value))
     groups: dict[tuple[object, ...], list[tuple[Tree, Tree]]] = {}
     rest = []
     for term in value.operands("+"):
@@ -38,6 +59,41 @@ def is_zero(value: Tree, ledger: Ledger) -> bool:
         return value == ZERO
     merged = (_merged(terms, value.symbols) for terms in groups.values())
     return value_at(add(*rest, *merged), {}, ledger) == ZERO
+
+
+def _with_finest_gammas(value: Tree) -> Tree:
+    """Split ``gamma(2*a)`` where ``gamma(a)`` occurs too, by Gauss's multiplication formula."""
+    finest: dict[Tree, Fraction] = {}
+
+    def direction(tree: Tree) -> tuple[Tree, Fraction] | None:
+        terms = tree.arguments[0].linear() if tree.head == "gamma" and tree.symbols else None
+        if not terms:
+            return None
+        slope = abs(terms[min(tree.symbols)])
+        return (tree.arguments[0] - terms[""]) / slope, slope
+
+    def note(tree: Tree) -> bool:
+        if found := direction(tree):
+            old, new = finest.get(found[0], found[1]), found[1]
+            finest[found[0]] = Fraction(
+                gcd(old.numerator, new.numerator), lcm(old.denominator, new.denominator)
+            )
+        return False
+
+    def split(tree: Tree) -> Tree:
+        if tree.head in BINDERS:
+            return tree
+        if (found := direction(tree)) is None:
+            return tree.mapped(split)
+        count, argument = int(found[1] / finest[found[0]]), tree.arguments[0]
+        scale = multiply(
+            *(power(base, Fraction(1 - count, 2)) for base in (2, PI)),
+            power(count, argument - HALF),
+        )
+        return multiply(scale, *(gamma((argument + step) / count) for step in range(count)))
+
+    value.contains(note)
+    return split(value)
 
 
 def _merged(terms: list[tuple[Tree, Tree]], taken: frozenset[str]) -> Tree:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.definition import Definition, Derivative
+from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.table import (
     DERIVATIVES,
@@ -39,14 +39,16 @@ def derivative(tree: Tree, name: str) -> Tree:
     if head == "+":
         return add(*(derivative(term, name) for term in arguments))
     if head == "*":
-        slopes = enumerate(derivative(factor, name) for factor in arguments)
-        return add(*(multiply(*arguments[:i], slope, *arguments[i + 1 :]) for i, slope in slopes))
+        derived = enumerate(derivative(factor, name) for factor in arguments)
+        return add(*(multiply(*arguments[:i], slope, *arguments[i + 1 :]) for i, slope in derived))
     if head == "^":
         base, exponent = arguments
         inner = exponent * base ** (exponent - 1) * derivative(base, name)
         return inner + derivative(exponent, name) * call("log", base) * tree
     if head in BINDERS:
         return _under_the_sign(tree, name)
+    if held := spelled_out(tree):
+        return derivative(held, name)
     slopes = ((index, derivative(argument, name)) for index, argument in enumerate(arguments))
     return add(*(slope * partial(tree, index) for index, slope in slopes if slope != ZERO))
 
@@ -72,7 +74,13 @@ def partial(tree: Tree, index: int) -> Tree:
     if index == len(arguments) - 1:
         argument = arguments[-1]
         if head in ("exp", "sin", "cos"):
-            return tree if head == "exp" else call("cos", argument) if head == "sin" else -call("sin", argument)
+            return (
+                tree
+                if head == "exp"
+                else call("cos", argument)
+                if head == "sin"
+                else -call("sin", argument)
+            )
         if head in PRIMITIVES:
             slope: Tree = PRIMITIVES[head](argument)
             return slope

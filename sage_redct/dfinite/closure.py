@@ -78,12 +78,16 @@ class Action:
     def derived(self, monomial: Monomial, variable: str) -> Formula:
         ring, (shell, members) = self.ring, monomial
         if (shell, variable) not in self._cache:
-            self._cache[shell, variable] = ring.scalar(self._logarithmic_derivative(shell, variable))
+            self._cache[shell, variable] = ring.scalar(
+                self._logarithmic_derivative(shell, variable)
+            )
         terms = [self._cache[shell, variable] * Formula(ring, {monomial: ring.field.one})]
         for member, count in Counter(members).items():
             position = members.index(member)
             others = (shell, members[:position] + members[position + 1 :])
-            terms.append(Formula(ring, {others: ring.field(count)}) * self._member(member, variable, 0))
+            terms.append(
+                Formula(ring, {others: ring.field(count)}) * self._member(member, variable, 0)
+            )
         return ring.sum(terms)
 
 
@@ -132,7 +136,9 @@ class Closure:
             image = self._action.derived(monomial, variable)
         if not any(element[1]):
             return image
-        slope = Formula(self.ring, {monomial: self.ring.field.one}).scaled(radical.derivative(variable))
+        slope = Formula(self.ring, {monomial: self.ring.field.one}).scaled(
+            radical.derivative(variable)
+        )
         return image.scaled(radical) + slope
 
     def _inverse(self, generator: Generator) -> Matrix:
@@ -163,7 +169,9 @@ class Closure:
                     self._elements.append((monomial, exponents))
                 if self._radicals:
                     coefficient = self.field(self.ring.field.fraction(part, value.denominator))
-                values[self._positions[monomial, exponents]] = coefficient if self._radicals else value
+                values[self._positions[monomial, exponents]] = (
+                    coefficient if self._radicals else value
+                )
         return Vector.of(self.field, values)
 
     def functions(self) -> tuple[Tree, ...]:

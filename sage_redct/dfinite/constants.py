@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from fractions import Fraction
 from itertools import combinations
-from math import lcm
+from math import lcm, prod
 from typing import Any, NamedTuple
 
 from sage.rings.integer import Integer
@@ -19,6 +19,7 @@ from sage.rings.qqbar import QQbar
 
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.numbers import (
+    IMAGINARY,
     AlgebraicInteger,
     as_algebraic,
     exact_value,
@@ -63,7 +64,9 @@ class Requests:
 
 
 def _name_for(meaning: Tree, taken: Sequence[str]) -> str:
-    words = re.findall(r"[A-Za-z0-9]+", describe(meaning).replace("^", " to ").replace("-", " minus "))
+    words = re.findall(
+        r"[A-Za-z0-9]+", describe(meaning).replace("^", " to ").replace("-", " minus ")
+    )
     name = "_".join(words)[:40]
     name = name if name[0].isalpha() else "power_" + name
     while name in taken or name == "I":
@@ -124,7 +127,9 @@ class Constants:
             degree, radicand = self.requests.denominators[request], read(self, request.base)
             modulus = root**degree - radicand.numerator * radicand.denominator ** (degree - 1)
             self._scales[request] = field.fraction(radicand.denominator)
-            meanings = meanings | {name: meanings[name] * tree_of(self._scales[request])}
+            meanings = meanings | {
+                name: request.meanings(degree)[0] * tree_of(self._scales[request])
+            }
         self.field = Field(field.names, field.moduli | {name: modulus}, meanings)
 
     def _generators(self, request: Request, multiple: Fraction) -> tuple[list[Any], int]:
@@ -140,7 +145,9 @@ class Constants:
     def _power(self, request: Request, exponent: Fraction) -> RationalFunction:
         (generator,), count = self._generators(request, exponent)
         if request in self._scales:
-            generator /= RationalFunction(self.field, self._scales[request].numerator, self.field.unit)
+            generator /= RationalFunction(
+                self.field, self._scales[request].numerator, self.field.unit
+            )
         result: RationalFunction = generator**count
         return result
 
@@ -157,9 +164,26 @@ class Constants:
         result = express_number(value, self.field)
         if result is None:
             known = [exact_value(self.requests.number)] if self.requests.number else []
+            size = prod(int(each.degree()) for each in [*known, value])
+            check_limit(
+                "rank", 4 * size, "four times a bound on the degree of the algebraic constants"
+            )
             self.requests.number = primitive_element([*known, value])
             raise FieldGrewError
         return result
+
+    @property
+    def has_real_number(self) -> bool:
+        """Whether the field may hold real irrational numbers."""
+        return self.requests.number not in (None, IMAGINARY)
+
+    def named_number(self, number: AlgebraicInteger) -> RationalFunction:
+        if self.requests.number is None:
+            self.requests.number = number
+            raise FieldGrewError
+        if self.requests.number == number:
+            return self.field.generator(number.name)
+        return self.algebraic(exact_value(number))
 
     def opaque(self, tree: Tree) -> RationalFunction:
         return self._power(Request("opaque", tree), Fraction(1))
@@ -192,7 +216,7 @@ class Constants:
 
     def _turns(self, value: RationalFunction) -> Fraction | None:
         """The rational ``r`` with ``value = 2 pi i r``, if there is one."""
-        if Request("power", PI) not in self._names:
+        if Request("power", PI) not in self._names or not value:
             return None
         ratio = as_algebraic(value / self.pi())
         if ratio is None or (turns := ratio / (2 * QQbar.gen())).degree() > 1:

@@ -1,7 +1,7 @@
 """A function of formal indices and arguments, given by the module that holds it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Module, quotient_by
@@ -26,7 +26,9 @@ class Definition:
     basis: Callable[[Sequence[Tree]], list[Tree]]
     analytic: bool = False
     parameters: frozenset[str] = frozenset()
-    equations: Divisors | None = field(default=None)
+    equations: Divisors | None = None
+    # The sum or integral that the function is, if it is one.
+    held: Tree | None = None
 
     def __repr__(self) -> str:
         return self.name
@@ -34,6 +36,16 @@ class Definition:
     @property
     def generators(self) -> tuple[Generator, ...]:
         return self.module.algebra.generators
+
+
+def spelled_out(tree: Tree) -> Tree | None:
+    """The sum or integral that a call stands for, if any."""
+    head = tree.head
+    if not isinstance(head, Definition) or head.held is None:
+        return None
+    return head.held.at(
+        {g.variable: a for g, a in zip(head.generators, tree.arguments, strict=True)}
+    )
 
 
 @dataclass(frozen=True)

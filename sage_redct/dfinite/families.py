@@ -122,7 +122,7 @@ class _Defined:
         self, field: Field, images: Arguments, offsets: Sequence[int]
     ) -> tuple[Matrix, list[Polynomial]]:
         """The matrix that moves the indices by ``offsets``, and the denominators on the way."""
-        module, images, guards = self.definition.module, list(images), []
+        module, images, guards = self.definition.module, list(images), list[Polynomial]()
         rows = [Vector.unit(field, index) for index in range(self.size)]
         for generator, offset in zip(self.definition.generators, offsets, strict=True):
             check_limit("pole_distance", abs(offset), f"a shift of {self.definition.name}")

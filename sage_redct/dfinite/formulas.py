@@ -221,6 +221,8 @@ class FormulaRing:
     def power(self, base: RationalFunction, exponent: RationalFunction) -> Formula:
         """The principal value of a power of a nonzero base."""
         value, rational = base.as_rational(), exponent.as_rational()
+        if value is not None and value > 0 and not (self.moving or self.constants.has_real_number):
+            return self.product(self._prime_power(p, exponent * e) for p, e in prime_factors(value))
         if rational is not None and (
             rational.denominator == 1 or self.is_constant(base) or self.constants.has_radical(base)
         ):
@@ -241,6 +243,13 @@ class FormulaRing:
         ratio = self.constants.power(base, fixed - start)
         return self._shell(("power", base), varying + start).scaled(ratio)
 
+    def _prime_power(self, prime: int, exponent: RationalFunction) -> Formula:
+        """Among constants, real roots of primes stay atoms: adding them needs no number field."""
+        base, rational = self.field(prime), exponent.constant_term()
+        scalar = self.constants.power(base, exponent - rational % 1)
+        root = self._shell(("power", base), self.field(rational % 1)) if rational % 1 else self.one
+        return root.scaled(scalar)
+
     def _modulo_two(self, exponent: RationalFunction) -> RationalFunction:
         for name in self.integers:
             slope: Fraction = exponent.derivative(name).as_rational() or Fraction(0)
@@ -250,8 +259,10 @@ class FormulaRing:
     def tree(self, monomial: Monomial) -> Tree:
         shell, members = monomial
         factors = [self.spellings[shell]] if shell in self.spellings else self._atom_trees(shell)
-        for (family, position) in sorted(set(members)):
-            factors.append(self.families[family].trees()[position] ** members.count((family, position)))
+        for family, position in sorted(set(members)):
+            factors.append(
+                self.families[family].trees()[position] ** members.count((family, position))
+            )
         return multiply(*factors)
 
     @staticmethod

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from math import factorial, prod
 from typing import TypeVar
 
-from sage.rings.qqbar import QQbar
-
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.numbers import exact_value
+from sage_redct.arithmetic.numbers import IMAGINARY
 from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
 from sage_redct.dfinite.definition import Definition, Derivative
 from sage_redct.dfinite.families import Families
@@ -46,8 +44,20 @@ def with_reader(
             continue
 
 
+def formula_of(
+    tree: Tree, generators: Sequence[Generator] = (), integers: Iterable[str] = ()
+) -> Formula:
+    """The normal form of a tree, in a ring of its own."""
+    return with_reader(lambda reader: reader.read(tree), sorted(tree.symbols), generators, integers)
+
+
+def scalar_of(tree: Tree, generators: Sequence[Generator] = ()) -> RationalFunction:
+    """An algebraic function or a constant, in a field of its own."""
+    return with_reader(lambda reader: reader.scalar(tree), sorted(tree.symbols), generators)
+
+
 def _read_again(constants: Constants, tree: Tree) -> RationalFunction:
-    return Reader(FormulaRing(constants, ())).scalar(tree, tree)
+    return Reader(FormulaRing(constants, ())).scalar(tree)
 
 
 def _refusal(tree: Tree, reason: str) -> NotDFiniteError:
@@ -63,7 +73,7 @@ class Reader:
 
     def __init__(self, ring: FormulaRing) -> None:
         self.ring, self.field, self.constants = ring, ring.field, ring.constants
-        self.families = Families(ring, self.read, lambda tree: self.scalar(tree, tree))
+        self.families = Families(ring, self.read, self.scalar)
         self._formulas: dict[Tree, Formula] = {}
 
     def read(self, tree: Tree) -> Formula:
@@ -71,12 +81,14 @@ class Reader:
             self._formulas[tree] = self._read(tree)
         return self._formulas[tree]
 
-    def scalar(self, tree: Tree, context: Tree) -> RationalFunction:
+    def scalar(self, tree: Tree, context: Tree | None = None) -> RationalFunction:
         """A part of ``context`` that must be an algebraic function or a constant."""
         formula = self.read(tree)
         if (result := formula.as_scalar()) is not None:
             return result
-        terms = (value * self._as_scalar(m, tree, context) for m, value in formula.terms.items())
+        terms = (
+            value * self._as_scalar(m, tree, context or tree) for m, value in formula.terms.items()
+        )
         return sum(terms, self.field.zero)
 
     def _as_scalar(self, monomial: Monomial, tree: Tree, context: Tree) -> RationalFunction:
@@ -125,8 +137,7 @@ class Reader:
         if tree.head == "symbol":
             return self.ring.scalar(self.field.generator(tree.value))
         if tree.head in ("I", "algebraic"):
-            value = QQbar.gen() if tree.head == "I" else exact_value(tree.value)
-            return self.ring.scalar(self.constants.algebraic(value))
+            return self.ring.scalar(self.constants.named_number(tree.value or IMAGINARY))
         if tree.head in ("infinity", "minus_infinity"):
             raise ValueError("an expression contains infinity")
         return self.ring.scalar(self.constants.pi()) if tree == PI else self._constant(tree)
@@ -146,6 +157,8 @@ class Reader:
             return self.ring.scalar(self.scalar(base, tree) ** count)
         if base == PI and exponent.rational is not None:
             return self.ring.scalar(self.constants.pi(exponent.rational))
+        if base.head == "*" and (scale := base.arguments[0].rational or 0) > 0:
+            return self.read(power(scale, exponent) * power(base / scale, exponent))
         bottom, top = self.scalar(base, tree), self.scalar(exponent, tree)
         if top.as_rational() is None or top.constant_term().denominator > 1:
             self._check_power(tree, bottom, top)
@@ -196,7 +209,10 @@ class Reader:
         if head in ANTIDIFFERENCES:
             index = ANTIDIFFERENCES[head][0]
             self._check_index(tree, arguments[index], "argument")
-            if self.ring.is_constant(arguments[index]) and tree.arguments[1 - index].integer is None:
+            if (
+                self.ring.is_constant(arguments[index])
+                and tree.arguments[1 - index].integer is None
+            ):
                 return self._foreign(tree)
             if tree.arguments[1 - index].integer is None:
                 raise _unknown(tree, "its order is not a fixed integer")

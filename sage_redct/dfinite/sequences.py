@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from flint import fmpz
 from sage.arith.misc import binomial
 from sage.rings.integer import Integer
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
-
-from flint import fmpz
 
 
 def fibonacci_value(index: int) -> int:

@@ -25,7 +25,7 @@ from sage_redct.arithmetic.numbers import (
     to_rational,
 )
 from sage_redct.dfinite import sequences
-from sage_redct.dfinite.definition import Definition, Derivative
+from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
 from sage_redct.dfinite.table import hypergeometric_shape
 from sage_redct.dfinite.trees import (
     BINDERS,
@@ -170,6 +170,8 @@ def to_symbolic(tree: Tree) -> Any:
         return SR.symbol(tree.value)
     if head == "algebraic":
         return SR(exact_value(tree.value).radical_expression())
+    if held := spelled_out(tree):
+        return to_symbolic(held)
     arguments = [to_symbolic(argument) for argument in tree.arguments]
     if head in ("+", "*"):
         return add_vararg(*arguments) if head == "+" else mul_vararg(*arguments)

@@ -52,7 +52,8 @@ class Tree:
         return self is other or (
             isinstance(other, Tree)
             and self._hash == other._hash
-            and (self.head, self.value, self.arguments) == (other.head, other.value, other.arguments)
+            and (self.head, self.value, self.arguments)
+            == (other.head, other.value, other.arguments)
         )
 
     def __repr__(self) -> str:
@@ -145,7 +146,9 @@ class Tree:
             return self.at(values)
         arguments = tuple(argument._at_keeping_zeros(values) for argument in self.arguments)
         if self.head in ("*", "^"):
-            arguments = tuple(Tree("^", (ZERO, ONE)) if each == ZERO else each for each in arguments)
+            arguments = tuple(
+                Tree("^", (ZERO, ONE)) if each == ZERO else each for each in arguments
+            )
             if self.head == "^" and not arguments[0].symbols:
                 return Tree("^", arguments)
         return Tree(self.head, arguments).mapped(lambda argument: argument)
@@ -242,7 +245,7 @@ def power(base: Operand, exponent: Operand) -> Tree:
     if count == 1:
         return base
     if base == ZERO and exponent.head == "number":
-        return number(0 ** (1 if exponent.value > 0 else -1))
+        return number(base.value ** (1 if exponent.value > 0 else -1))
     if count is not None:
         if base.head == "number":
             if abs(base.value) != 1:
@@ -253,6 +256,8 @@ def power(base: Operand, exponent: Operand) -> Tree:
         # The inverse of an inverse keeps its form: it does not exist at the zeros.
         if base.head == "^" and (count > 0 or (base.arguments[1].integer or 0) >= 0):
             return power(base.arguments[0], base.arguments[1] * count)
+    if base.head == "^" and 0 < abs(base.arguments[1].rational or Fraction(0)) < 1:
+        return power(base.arguments[0], base.arguments[1] * exponent)
     return Tree("^", (base, exponent))
 
 

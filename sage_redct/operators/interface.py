@@ -67,7 +67,9 @@ def read_generators(operators: Any) -> tuple[Generator, ...]:
     """The generators given by a string, a list or an algebra."""
     if is_algebra(operators):
         return checked(plain_algebra(operators).generators)
-    if not (operators is None or isinstance(operators, str | list | tuple) or is_operator(operators)):
+    if not (
+        operators is None or isinstance(operators, str | list | tuple) or is_operator(operators)
+    ):
         raise TypeError(f"operators must be a string, a list or an algebra, not {operators!r}")
     return checked([generator_named(name) for name in split_names(operators)])
 

@@ -16,7 +16,7 @@ from sage_redct.operators.generators import Derivation, Generator, Shift
 
 def _construct(package: Any, base: Any, generators: tuple[Generator, ...]) -> Any:
     # Only the triple form accepts names of more than three letters.
-    triples = []
+    triples: list[tuple[str, Any, Any]] = []
     for generator in generators:
         variable = base(base.ring().gens_dict()[generator.variable])
         if isinstance(generator, Shift):

@@ -131,7 +131,9 @@ def _singular_integers(field: Field, rows: Matrix) -> set[int]:
     while len(found) < 2:
         point = {name: random.randrange(1, 2**20) for name in field.names if name not in fixed}
         special = [
-            Vector.reduced(field, {key: e.subs(point) for key, e in row.entries.items()}, field.unit)
+            Vector.reduced(
+                field, {key: e.subs(point) for key, e in row.entries.items()}, field.unit
+            )
             for row in rows
         ]
         if value := determinant(field, special):
@@ -154,7 +156,9 @@ def _forward_differences(polynomial: Polynomial) -> list[Polynomial]:
     return result
 
 
-def _cleared(generator: Generator, component: int, row: Vector) -> dict[int, tuple[Polynomial, ...]]:
+def _cleared(
+    generator: Generator, component: int, row: Vector
+) -> dict[int, tuple[Polynomial, ...]]:
     """
     By output, ``(P, Q)`` such that ``Delta(g) = P Delta(h) + Q h``.
 

@@ -6,7 +6,13 @@ from functools import cache
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import Column, remainder
 from sage_redct.arithmetic.places import Place
-from sage_redct.arithmetic.polynomials import Polynomial, coefficients, content, integer_roots, remove_factor
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    coefficients,
+    content,
+    integer_roots,
+    remove_factor,
+)
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.operators.generators import Generator
 from sage_redct.reduction.lagrange import Coefficients
@@ -65,8 +71,12 @@ class HermiteReduction(ScalarReduction):
                 part = parts.get(place, Vector(self.field, {}))
                 top = sum((part[c] * self.variable**c.digit for c in columns), self.field.zero)
                 if top and (value := self._indicial_value(indicial, order + offset)):
-                    scaled = Vector.of(self.field, {0: top * self.field.fraction(indicial.denominator)})
-                    subtracted = self.divided_modulo(scaled, value, place, 1) / power ** (order + offset)
+                    scaled = Vector.of(
+                        self.field, {0: top * self.field.fraction(indicial.denominator)}
+                    )
+                    subtracted = self.divided_modulo(scaled, value, place, 1) / power ** (
+                        order + offset
+                    )
                     parts = self.parts(self.image_terms(-subtracted), parts)
                     yield parts, subtracted
 
@@ -78,6 +88,8 @@ class HermiteReduction(ScalarReduction):
             digits = {power: coefficients(entry) for power, entry in indicial.entries.items()}
             digit = len(next(iter(digits.values()))) - 1
             part = {power: row[digit] for power, row in digits.items() if digit < len(row)}
-            roots = integer_roots(self._indicial_value(Vector(self.field, part), self.variable.numerator))
+            roots = integer_roots(
+                self._indicial_value(Vector(self.field, part), self.variable.numerator)
+            )
             orders = {*range(1, offset + 1), *(root for root in roots if root > 0)}
             yield from ((place, order) for order in sorted(orders))

@@ -62,7 +62,7 @@ def canonical_form(operator: Any = None, *, adjoint: Any = None) -> CanonicalFor
         generators = read_generators(operator)
         if len(generators) != 1:
             raise ValueError('with a list of coefficients, name one operator, such as "Sn"')
-        algebra, values = read_operators(adjoint, Algebra(Field([generators[0].variable]), ()))
+        _algebra, values = read_operators(adjoint, Algebra(Field([generators[0].variable]), ()))
         generator, coefficients = generators[0], [value[()] for value in values]
     elif (operator is None) == (adjoint is None):
         raise TypeError("give either the operator or its adjoint")
@@ -78,8 +78,8 @@ def canonical_form(operator: Any = None, *, adjoint: Any = None) -> CanonicalFor
         coefficients = from_adjoint(generator, coefficients)
     field = coefficients[0].field
     domain = sage_ring(field).fraction_field()
-    values = vector_to_sage(Vector.of(field, dict(enumerate(coefficients))))
-    data = tuple(values.get(power, domain.zero()) for power in range(len(coefficients)))
+    written = vector_to_sage(Vector.of(field, dict(enumerate(coefficients))))
+    data = tuple(written.get(power, domain.zero()) for power in range(len(coefficients)))
     return CanonicalForm(ReducedFunctions(domain, generator.name, data))
 
 
@@ -117,7 +117,9 @@ class ReducedFunction(ModuleElement):
 
     def _lmul_(self, scalar: Any) -> ReducedFunction:
         value = self.parent()._read(scalar)
-        return type(self)(self.parent(), self._coordinates.scaled(value), self._witness.scaled(value))
+        return type(self)(
+            self.parent(), self._coordinates.scaled(value), self._witness.scaled(value)
+        )
 
     def _neg_(self) -> ReducedFunction:
         return self._lmul_(-1)
@@ -191,7 +193,9 @@ class ReducedFunctions(UniqueRepresentation, Parent):
         is_shift = isinstance(self._generator, Shift)
         self._skipped = next(i for i, c in enumerate(self._operator) if c) if is_shift else 0
         kept = [value.shift(variable, -self._skipped) for value in self._operator[self._skipped :]]
-        self._scale = self._field.fraction(Vector.of(self._field, dict(enumerate(kept))).denominator)
+        self._scale = self._field.fraction(
+            Vector.of(self._field, dict(enumerate(kept))).denominator
+        )
         self._reduction = scalar_reduction(self._generator, [value * self._scale for value in kept])
         constants = sage_ring(self._own.with_names(self._field.names[1:])).fraction_field()
         super().__init__(base=constants, category=VectorSpaces(constants))
@@ -202,7 +206,7 @@ class ReducedFunctions(UniqueRepresentation, Parent):
 
     def _read(self, value: Any) -> RationalFunction:
         try:
-            algebra, (vector,) = read_operators([value], Algebra(self._field, ()))
+            _algebra, (vector,) = read_operators([value], Algebra(self._field, ()))
         except (TypeError, ValueError) as error:
             raise TypeError(f"{value} is not in {self._functions}: {error}") from None
         if foreign := vector[()].names() - set(self._field.names):
@@ -214,7 +218,9 @@ class ReducedFunctions(UniqueRepresentation, Parent):
         return self._functions(entries.get(0, 0))
 
     def _element_constructor_(self, value: Any) -> ReducedFunction:
-        element: ReducedFunction = self.element_class(self, *self._reduction.reduce([self._read(value)]))
+        element: ReducedFunction = self.element_class(
+            self, *self._reduction.reduce([self._read(value)])
+        )
         return element
 
     def _an_element_(self) -> Any:
@@ -278,7 +284,9 @@ class CanonicalForm(Morphism):
             n^3 - 3*n^2 + 3*n - 1
         """
         space, value = self._space, self._space._read(function)
-        return space._write(divide_by_delta(space._generator, [value * c for c in space._operator])[0])
+        return space._write(
+            divide_by_delta(space._generator, [value * c for c in space._operator])[0]
+        )
 
     def indicial_polynomial(self) -> tuple[Any, int]:
         r"""
@@ -291,8 +299,13 @@ class CanonicalForm(Morphism):
         """
         indicial, ring = self._reduction.indicial, self._space.base_ring()
         name = "s" if "s" not in indicial.field.names else "s_"
-        parts = (indicial.field.fraction(c, indicial.denominator) for c in coefficients_of(indicial.numerator))
-        return ring[name]([ring(self._space._write(part)) for part in parts]), self._reduction.offset
+        parts = (
+            indicial.field.fraction(c, indicial.denominator)
+            for c in coefficients_of(indicial.numerator)
+        )
+        return ring[name](
+            [ring(self._space._write(part)) for part in parts]
+        ), self._reduction.offset
 
     def steps(self, function: Any) -> list[tuple[str, Any]]:
         """
@@ -314,7 +327,9 @@ class CanonicalForm(Morphism):
         parts = reduction.parts([value])
         for step in reduction.pole_steps(parts):
             parts = step[0]
-            steps.append(("weak reduction of poles", reduction.function(reduction.coordinates(parts))))
+            steps.append(
+                ("weak reduction of poles", reduction.function(reduction.coordinates(parts)))
+            )
         weak = reduction.coordinates(reduction.reduce_polynomial_part(parts)[0])
         polar = weak
         while pivots := [c for c in polar.entries if c.place and c in reduction.echelon.rows]:
@@ -350,7 +365,9 @@ class CanonicalForm(Morphism):
             [(1/(n + 1), -n + 1)]
         """
         space = self._space
-        arguments = (space._write(space._argument(u)) for u in self._reduction.exceptional_functions())
+        arguments = (
+            space._write(space._argument(u)) for u in self._reduction.exceptional_functions()
+        )
         return [(argument, self.weak_reduction(self.adjoint(argument))) for argument in arguments]
 
     def exceptional_bases(self) -> dict[str, list[Any]]:

@@ -15,7 +15,7 @@ def plot_poles(stages: list[tuple[str, Divisor]], **options: Any) -> Any:
         {place for _, poles in stages for place in poles}, key=lambda p: (p.orbit, -p.position)
     )
     width = max(len(places), 1)
-    picture = sum(text(repr(place), (x, 0.7), color="black") for x, place in enumerate(places))
+    picture: Any = sum(text(repr(place), (x, 0.7), color="black") for x, place in enumerate(places))
     for depth, (name, poles) in enumerate(stages):
         color = "darkorange" if name.startswith("strong") else "steelblue"
         picture += line([(-0.5, -depth), (width - 0.5, -depth)], color="lightgray", zorder=1)

@@ -55,7 +55,9 @@ def _without_nilpotent_part(prepared: Prepared, generator: Generator) -> Prepare
     return prepared
 
 
-def prepare(module: Module, vector: Vector | None, generator: Generator, places: Places) -> Prepared:
+def prepare(
+    module: Module, vector: Vector | None, generator: Generator, places: Places
+) -> Prepared:
     """Pass to the submodule that ``vector`` generates, if given, and make a shift invertible."""
     zero = Vector(module.field, {})
     prepared = Prepared(module, vector or zero, module.identity(), zero)

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from math import comb, floor
 
 from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.partial_fractions import recompose
 from sage_redct.arithmetic.places import Place, by_orbit
 from sage_redct.arithmetic.polynomials import coefficients, remove_factor
+from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators.generators import Generator
 from sage_redct.reduction.lagrange import Coefficients
 from sage_redct.reduction.scalar import Parts, ScalarReduction, Step
-from sage_redct.arithmetic.partial_fractions import recompose
-from sage_redct.arithmetic.vectors import Vector
 
 
 class RecurrenceReduction(ScalarReduction):

@@ -102,7 +102,10 @@ class DifferenceRegion:
         for place, before in zip(reversed(span), reversed(rising[:-1]), strict=True):
             orders = self._backward(list(map(max, orders, target.get(place, none))), place)
             orders = list(map(min, orders, before))
-            cleared = [order + poles.get(place, 0) for order, poles in zip(orders, self._poles, strict=True)]
+            cleared = [
+                order + poles.get(place, 0)
+                for order, poles in zip(orders, self._poles, strict=True)
+            ]
             yield self._places.shifted(place, -1), cleared
 
 

@@ -15,11 +15,10 @@ from sage_redct.arithmetic.echelon import Echelon
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import (
     Column,
-    polar_parts,
     inverse_modulo,
+    polar_parts,
     recompose,
     remainder,
-    truncate,
 )
 from sage_redct.arithmetic.places import Place, Places
 from sage_redct.arithmetic.polynomials import (
@@ -73,7 +72,9 @@ class ScalarReduction(ABC):
 
     def singular_places(self, coefficient: RationalFunction) -> dict[Place, int]:
         _, norm = self.field.rationalize(coefficient.numerator)
-        orders = {p: remove_factor(coefficient.numerator, p.polynomial) for p in self.places.factor(norm)}
+        orders = {
+            p: remove_factor(coefficient.numerator, p.polynomial) for p in self.places.factor(norm)
+        }
         for place, (cofactor, _) in orders.items():
             if remove_factor(self.field.rationalize(cofactor)[1], place.polynomial)[1]:
                 raise NotImplementedError(
@@ -91,7 +92,9 @@ class ScalarReduction(ABC):
                 terms.setdefault(place, []).append(part.term())
         total = dict(start or {})
         for place, found in terms.items():
-            total[place] = combine(self.field, found + [total[place].term()] if place in total else found)
+            total[place] = combine(
+                self.field, [*found, total[place].term()] if place in total else found
+            )
         return {place: part for place, part in total.items() if part}
 
     def coordinates(self, parts: Parts) -> Vector:

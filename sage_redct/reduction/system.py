@@ -7,13 +7,12 @@ form an echelon, and what survives reduction by it is independent modulo all ima
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, repeat
 from typing import Any
 
 from sage_redct.arithmetic.echelon import Echelon
 from sage_redct.arithmetic.partial_fractions import Column, decompose
-from sage_redct.arithmetic.places import Place, Places
-from sage_redct.arithmetic.polynomials import Polynomial, degree, remove_factor, shift
+from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.polynomials import remove_factor, shift
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Module, independent_among
@@ -75,7 +74,9 @@ class SystemReduction:
                 back = vector.times(self.module.inverse(self.generator))
                 moved = subtracted = back.shift(self.generator.variable, -1)
             # Far poles are left to the rows, which check the limit on their distance.
-            if len(witnesses) == MOST_SHIFTS or sum(map(abs, offsets(moved))) >= sum(map(abs, current)):
+            if len(witnesses) == MOST_SHIFTS or sum(map(abs, offsets(moved))) >= sum(
+                map(abs, current)
+            ):
                 break
             vector = moved
             witnesses.append(Witness(leaf=subtracted))
@@ -109,11 +110,13 @@ class SystemReduction:
         return True
 
     def _generators(self, degrees: list[int], poles: Poles) -> Iterator[Column]:
-        """Coordinates that span every ``h`` for which the image of ``g`` has at most these degrees and poles."""
+        """Coordinates that span every ``h`` whose image has at most these degrees and poles."""
         bounds = self._infinity.sizes(dict(enumerate(degrees)))
         check_limit("degree", max(bounds.values()), "the degree bound for a certificate")
         powers = [Column(None, power, i) for i, top in bounds.items() for power in range(top + 1)]
-        yield from sorted(powers, key=lambda each: (each.order - bounds[each.component], each.component))
+        yield from sorted(
+            powers, key=lambda each: (each.order - bounds[each.component], each.component)
+        )
         for place, orders in self._region.poles(poles):
             check_limit("degree", max(orders), f"the order bound for a certificate at {place}")
             for order in range(1, max(orders) + 1):

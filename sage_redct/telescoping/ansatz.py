@@ -62,7 +62,9 @@ class ProperModule:
         module, field = presentation.module, presentation.module.field
         scales = [presentation.vector[index].denominator for index in range(module.rank)]
         basis = [Vector(field, {index: field.unit}, scale) for index, scale in enumerate(scales)]
-        proper = ProperModule(*module.restricted(basis, presentation.vector), basis, bound, free, Places(field))
+        proper = ProperModule(
+            *module.restricted(basis, presentation.vector), basis, bound, free, Places(field)
+        )
         for place in proper._poles(proper.module.matrices[free]):
             if moves(place, free, bound, field):
                 raise TelescopingError(
@@ -119,10 +121,17 @@ class ProperModule:
         poles = self._poles(self.module.matrices[self.free])
         everything = list(poles | self._poles(self.module.matrices[self.bound]))
         if not (isinstance(self.bound, Shift) and isinstance(self.free, Shift)):
-            return max(self._loss(order) for order in range(1, max(self._poles(self.module.matrices[self.bound]).values(), default=0) + 3))
+            return max(
+                self._loss(order)
+                for order in range(
+                    1, max(self._poles(self.module.matrices[self.bound]).values(), default=0) + 3
+                )
+            )
         field, periods = self.module.field, [1]
         for place in poles:
-            slope = field.fraction(*(place.polynomial.derivative(g.variable) for g in (self.free, self.bound)))
+            slope = field.fraction(
+                *(place.polynomial.derivative(g.variable) for g in (self.free, self.bound))
+            )
             periods.append(slope.constant_term().denominator)
         # Factors in different orbits of one direction meet after at most a period.
         reach = list(self.denominator(max(periods))) + everything
@@ -173,7 +182,9 @@ def _by_coefficients(vector: Vector) -> Vector:
     return Vector(vector.field, entries, vector.denominator)
 
 
-def ansatz_quotient(presentation: Presentation, bound: Generator, free: Sequence[Generator]) -> Quotient:
+def ansatz_quotient(
+    presentation: Presentation, bound: Generator, free: Sequence[Generator]
+) -> Quotient:
     """The function's images modulo the one telescoper that the ansatz finds."""
     if len(free) != 1:
         raise ValueError('algorithm="ansatz" needs exactly one free operator')

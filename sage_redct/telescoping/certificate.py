@@ -14,15 +14,18 @@ from sage_redct.arithmetic.places import Place
 from sage_redct.arithmetic.polynomials import coefficients, remove_factor
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.calculus import apply_operator
-from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
-from sage_redct.dfinite.trees import Tree, add, factored_tree, multiply, polynomial_tree, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    Tree,
+    multiply,
+    polynomial_tree,
+    tree_of,
+)
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Shift
-from sage_redct.operators.groebner import Divisors
 from sage_redct.operators.interface import read_operators, to_sage
 from sage_redct.telescoping.problem import Problem
-from sage_redct.telescoping.search import as_operators, search
+from sage_redct.telescoping.search import as_operators
 
 
 class Certificate(SageObject):
@@ -166,7 +169,7 @@ class Certificate(SageObject):
         return [to_symbolic(tree_of(root)) for root in roots]
 
     def _place_at(self, point: Any) -> Place:
-        algebra, (vector,) = read_operators([point], Algebra(self._field, ()))
+        _algebra, (vector,) = read_operators([point], Algebra(self._field, ()))
         value = vector[()]
         if not value.names() <= set(self._field.names[1:]) - self._field.moduli.keys():
             raise ValueError(f"the point {point} must be rational in the other variables")
@@ -196,10 +199,11 @@ class Certificate(SageObject):
         cofactor, order = remove_factor(local.denominator, place.polynomial)
         expansion = digits(Vector(self._field, local.entries, cofactor), place, order)
         terms = {}
-        for power in sorted({-column.order for column in expansion.entries}):
-            part = expansion.restricted(lambda column, power=power: column.order == -power)
-            scale = self._field.fraction(place.leading) ** power
-            terms[power] = self._problem.tree(part.rekeyed(lambda column: column.component).scaled(scale))
+        for order in sorted({column.order for column in expansion.entries}, reverse=True):
+            part = {c.component: e for c, e in expansion.entries.items() if c.order == order}
+            vector = Vector(self._field, part, expansion.denominator)
+            scale = self._field.fraction(place.leading) ** -order
+            terms[-order] = self._problem.tree(vector.scaled(scale))
         return terms
 
     def value(self, point: Any) -> Any:

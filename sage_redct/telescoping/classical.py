@@ -197,4 +197,6 @@ def order_bound(
     proper = ProperModule.of(problem.presentation, problem.bound, problem.free[0])
     basis = [_expression(problem, row) for row in proper.basis]
     height = max(proper.height, 0)
-    return OrderBound(proper.order_bound, proper.module.rank, height, proper.kernel_dimension, basis)
+    return OrderBound(
+        proper.order_bound, proper.module.rank, height, proper.kernel_dimension, basis
+    )

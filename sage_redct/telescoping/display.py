@@ -1,5 +1,6 @@
 """Operators and ideals for people: factored text and LaTeX, summaries, the staircase."""
 
+from itertools import combinations
 from typing import Any
 
 from sage_redct.arithmetic.field import Field
@@ -54,7 +55,9 @@ def _factors(polynomial: Polynomial, field: Field, latex: bool) -> tuple[bool, l
     """Whether the sign is negative, and the factors."""
     unit, found = polynomial.factor()
     factors = []
-    for factor, exponent in sorted(found, key=lambda pair: (len(pair[0]), len(str(pair[0])), str(pair[0]))):
+    for factor, exponent in sorted(
+        found, key=lambda pair: (len(pair[0]), len(str(pair[0])), str(pair[0]))
+    ):
         if max(factor.terms(), key=lambda term: degrevlex(term[0]))[1] < 0:
             factor, unit = -factor, unit * (-1) ** exponent
         text = _polynomial(factor, field, latex)
@@ -84,7 +87,9 @@ def operator_text(operator: Vector, algebra: Algebra, latex: bool = False) -> st
         text = _signed_sum(terms)
         if not operator.denominator.is_one():
             below = _polynomial(operator.denominator, algebra.field, latex)
-            text = _product([_power(_bracket(below, latex), -1, latex), _bracket(text, latex)], latex)
+            text = _product(
+                [_power(_bracket(below, latex), -1, latex), _bracket(text, latex)], latex
+            )
         if len(text) <= MOST_CHARACTERS * (2 if latex else 1):
             return text
     leading = _product(_monomial(leading_monomial(operator), algebra, latex), latex)
@@ -102,7 +107,7 @@ def plot_staircase(algebra: Algebra, leading: list[Monomial], **options: Any) ->
     count = len(algebra.generators)
     if not count:
         raise ValueError("an ideal without operators has no staircase")
-    pairs = [(i, j) for i in range(count) for j in range(i + 1, count)] or [(0, None)]
+    pairs: list[tuple[int, int | None]] = [*combinations(range(count), 2)] or [(0, None)]
     planes = [_plane(algebra, leading, first, second) for first, second in pairs]
     if len(planes) == 1:
         planes[0]._set_extra_kwds(planes[0]._extra_kwds | options)
@@ -114,12 +119,21 @@ def _plane(algebra: Algebra, leading: list[Monomial], first: int, second: int | 
     from sage.plot.point import point
 
     reach = max((power for monomial in leading for power in monomial), default=1) + 2
-    names = [f"${generator_text(algebra.generators[i], True)}$" if i is not None else "" for i in (first, second)]
+    names = [
+        f"${generator_text(algebra.generators[i], True)}$" if i is not None else ""
+        for i in (first, second)
+    ]
     ticks = [list(range(reach)), list(range(reach if second is not None else 1))]
-    picture = point([], ticks=ticks, axes_labels=names, figsize=(3.5, 3 if second is not None else 1.2))
+    picture = point(
+        [], ticks=ticks, axes_labels=names, figsize=(3.5, 3 if second is not None else 1.2)
+    )
     for x in ticks[0]:
         for y in ticks[1]:
-            monomial = tuple({first: x, second: y}.get(i, 0) for i in range(len(algebra.generators)))
+            monomial = tuple(
+                {first: x, second: y}.get(i, 0) for i in range(len(algebra.generators))
+            )
             color = "lightgray" if any(divides(m, monomial) for m in leading) else "steelblue"
-            picture += point((x, y), size=90, color="darkorange" if monomial in leading else color, zorder=5)
+            picture += point(
+                (x, y), size=90, color="darkorange" if monomial in leading else color, zorder=5
+            )
     return picture

@@ -5,10 +5,9 @@ from typing import Any
 
 from sage.symbolic.function_factory import function_factory
 
-from sage_redct.arithmetic.field import Field
 from sage_redct.dfinite.closure import present
 from sage_redct.dfinite.definition import defined_by
-from sage_redct.dfinite.module import Presentation, quotient_by
+from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.symbolic import declarations, is_reserved, to_tree
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra
@@ -22,7 +21,6 @@ from sage_redct.operators.generators import (
 )
 from sage_redct.operators.groebner import groebner_basis
 from sage_redct.operators.interface import (
-    generators_in,
     is_operator,
     read_generators,
     read_operators,
@@ -36,7 +34,9 @@ from sage_redct.telescoping.telescoping_ideal import TelescopingIdeal
 
 
 def is_ideal(value: Any) -> bool:
-    return isinstance(value, DFiniteIdeal | list | tuple) or ore.is_ideal(value) or is_operator(value)
+    return (
+        isinstance(value, DFiniteIdeal | list | tuple) or ore.is_ideal(value) or is_operator(value)
+    )
 
 
 def _as_ideal(value: Any, generators: tuple[Generator, ...]) -> DFiniteIdeal:

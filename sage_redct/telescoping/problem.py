@@ -10,14 +10,14 @@ from sage_redct.arithmetic.places import Places
 from sage_redct.arithmetic.vectors import Vector, combine, gathered
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.constants import independence_assumptions
+from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.module import Module, Presentation
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, add, factored_tree, fresh_symbol, polynomial_tree, symbol
-from sage_redct.dfinite.definition import defined_by
-from sage_redct.operators.groebner import Divisors
 from sage_redct.errors import NoTelescoperError
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.groebner import Divisors
 from sage_redct.progress import report
 from sage_redct.reduction.cyclic import CyclicReduction
 from sage_redct.reduction.existence import obstruction
@@ -87,7 +87,9 @@ class Problem:
             cyclic = CyclicReduction(module, vector, self.bound, self.free)
             return cyclic.start, cyclic.step
         return self.reduction.reduce(vector), step_by_rows(
-            lambda free, column: self.reduction.reduce(module.apply(free, column.vector(module.field)))
+            lambda free, column: self.reduction.reduce(
+                module.apply(free, column.vector(module.field))
+            )
         )
 
     @cached_property
@@ -96,7 +98,9 @@ class Problem:
             return ansatz_quotient(self.presentation, self.bound, self.free)
         (normal, witness), step = self._start_and_step()
         offset = Witness(leaf=Original(self.prepared.offset))
-        return Quotient((normal, Witness.sum(self.module.field, [witness, offset])), step, self.free)
+        return Quotient(
+            (normal, Witness.sum(self.module.field, [witness, offset])), step, self.free
+        )
 
     @cached_property
     def replay(self) -> Replay:
@@ -110,7 +114,9 @@ class Problem:
         for free in self.free:
             if place := obstruction(module, vector, self.bound, free, self.places):
                 pole = describe(polynomial_tree(place.polynomial, module.field))
-                fate = "moves it for ever" if isinstance(free, Shift) else "raises its order for ever"
+                fate = (
+                    "moves it for ever" if isinstance(free, Shift) else "raises its order for ever"
+                )
                 errors[free] = NoTelescoperError(
                     f"there is no telescoper in {free.name}: the pole at {pole} = 0 "
                     f"is not removed by any {kind}, and {free.name} {fate}"
@@ -139,7 +145,9 @@ class Problem:
     def check(self, telescoper: Vector, certificate: list[Vector]) -> bool:
         """Whether ``telescoper(f) = Delta(G)``. This uses only the module's own matrices."""
         module, zero = self.module, Vector(self.module.field, {})
-        terms = module.image_summands(telescoper.over(module.field), self.free, self.presentation.vector)
+        terms = module.image_summands(
+            telescoper.over(module.field), self.free, self.presentation.vector
+        )
         for summand in certificate:
             terms += [-module.apply(self.bound, summand), -self.bound.telescoped(summand, zero)]
         return not combine(module.field, [term.term() for term in gathered(terms)])

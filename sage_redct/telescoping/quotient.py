@@ -21,7 +21,7 @@ class Applied(NamedTuple):
 
 
 def step_by_rows(reduce_image: Callable[[Generator, Any], Reduced]) -> Step:
-    """Act on normal forms through their basis: each basis vector is reduced when it first occurs."""
+    """Act on normal forms through their basis, reducing each of its vectors at first use."""
     known: dict[tuple[Generator, Any], Reduced] = {}
 
     def step(generator: Generator, normal: Vector) -> Reduced:

@@ -55,9 +55,13 @@ class Replay:
         shifted: dict[Generator, list[Witness]] = {}
         for (generator, inner), weight in applied:
             if isinstance(generator, Shift):
-                shifted.setdefault(generator, []).append(inner.scaled(weight.shift(generator.variable, -1)))
+                shifted.setdefault(generator, []).append(
+                    inner.scaled(weight.shift(generator.variable, -1))
+                )
             else:
-                vectors += (self._module.apply(generator, v).scaled(weight) for v in self.summands(inner))
+                vectors += (
+                    self._module.apply(generator, v).scaled(weight) for v in self.summands(inner)
+                )
         for generator, witnesses in shifted.items():
             total = self._summands(Witness.sum(self._field, witnesses))
             vectors += (self._module.apply(generator, vector) for vector in total)
@@ -94,7 +98,10 @@ class Replay:
         poles = self._poles_of(explicit)
         for (generator, inner), _ in applied:
             moved = Counter({self._moved(p, generator, 1): e for p, e in self.poles(inner).items()})
-            raised = {p: moved[p] + self._loss(p, generator) for p in moved | self._matrix_poles(generator)}
+            raised = {
+                p: moved[p] + self._loss(p, generator)
+                for p in moved | self._matrix_poles(generator)
+            }
             poles |= Counter(raised)
         return poles
 
@@ -105,5 +112,7 @@ class Replay:
         for (generator, inner), weight in applied:
             source = self._moved(place, generator, -1)
             local = self.near(inner, source, precision + self._loss(place, generator))
-            terms.append(truncate(self._module.apply(generator, local), place, precision).term(weight))
+            terms.append(
+                truncate(self._module.apply(generator, local), place, precision).term(weight)
+            )
         return combine(self._field, terms)

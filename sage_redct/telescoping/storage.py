@@ -23,7 +23,9 @@ VERSION = 1
 
 def check_version(data: dict[str, Any]) -> None:
     if data["version"] > VERSION:
-        raise ValueError(f"this was saved in format {data['version']}; upgrade sage_redct to open it")
+        raise ValueError(
+            f"this was saved in format {data['version']}; upgrade sage_redct to open it"
+        )
 
 
 def _write_polynomial(polynomial: Polynomial) -> list[Any]:
@@ -72,7 +74,11 @@ def write_operators(algebra: Algebra, operators: list[Vector]) -> dict[str, Any]
 
 
 def write_presentation(presentation: Presentation) -> dict[str, Any]:
-    module, functions, expression = presentation.module, presentation.functions, presentation.expression
+    module, functions, expression = (
+        presentation.module,
+        presentation.functions,
+        presentation.expression,
+    )
     rows = [row for matrix in module.matrices.values() for row in matrix]
     return {
         "rank": module.rank,

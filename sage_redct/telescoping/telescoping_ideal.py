@@ -142,7 +142,9 @@ class TelescopingIdeal(DFiniteIdeal):
         problem, field = self._problem, self._problem.module.field
         if not set(basis.algebra.field.names) <= set(field.names):
             larger = join(field, basis.algebra.field)
-            problem = Problem.of(problem.presentation, problem.bound, problem.free, problem.algorithm, larger)
+            problem = Problem.of(
+                problem.presentation, problem.bound, problem.free, problem.algorithm, larger
+            )
         if problem.bound.variable in basis.algebra.field.names_in(vector.polynomials()):
             raise ValueError(f"a telescoper must be free of {problem.bound.variable}")
         return problem, convert(vector, problem.algebra.field)
@@ -187,7 +189,9 @@ class TelescopingIdeal(DFiniteIdeal):
             if certificate is not None:
                 raise TypeError("say which telescoper the certificate is for")
             problem = self._problem
-            operators = (convert(each, problem.algebra.field) for each in self._generators.operators)
+            operators = (
+                convert(each, problem.algebra.field) for each in self._generators.operators
+            )
             return all(problem.check(each, problem.summands(each)) for each in operators)
         problem, vector = self._posed_for(operator)
         if certificate is None:

@@ -1,0 +1,28 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sage_redct import limits
+from sage_redct.operators import ore
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def ore_algebra():
+    return ore.package() or pytest.skip("needs ore_algebra")
+
+
+@pytest.fixture
+def own_limits():
+    """The limits, restored afterwards."""
+    saved = limits.rank, limits.pole_distance, limits.degree
+    yield limits
+    limits.rank, limits.pole_distance, limits.degree = saved
