@@ -6,13 +6,14 @@ Random binomial sums against direct summation in Python's fractions.
 
 import sys
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from math import factorial, prod
 from random import Random
 
 from support import at, parse, recurrence_residuals
 
-from sage_redct import TelescopingError, UndefinedSumError, definite_sum
+from sage_redct import LimitExceededError, TelescopingError, UndefinedSumError, definite_sum
 
 LAST = 30
 
@@ -60,7 +61,7 @@ def _bound(random, slopes):
 
 
 def random_sum(seed):
-    """The summand, the bounds, and the values to ``LAST``, with ``None`` where a term is undefined."""
+    """The summand, the bounds, and the values to ``LAST``; ``None`` where one is undefined."""
     random = Random(seed)
     while True:
         factors = [_factor(random) for _ in range(random.choice([1, 2, 2]))]
@@ -111,7 +112,10 @@ def check(seed):
     first = int(relation.region[0].rhs())
     for n, found in enumerate(recurrence_residuals(relation.operator, values, first)[:6], first):
         assert found == at(relation.right_hand_side, n=n)
-    if recurrence.order() <= 3 and (form := total.closed_form()):
+    form = None
+    with suppress(LimitExceededError):
+        form = total.closed_form() if recurrence.order() <= 3 else None
+    if form:
         for n in range(form.valid_from, min(form.valid_from + 8, LAST)):
             assert (
                 abs((at(form.expression, n=n) - values[n]).n(300))

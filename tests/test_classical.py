@@ -53,8 +53,9 @@ def test_paper_example_9(count, slope):
 @pytest.mark.parametrize("power", range(4))
 def test_paper_example_10(power):
     f = parse("bessel_J(y, x)") / (y + 1) ** power
+    assert order_bound(f, y, "Dx") == 2 * (power + 2)
     assert order_bound(annihilator(f, "Sy Dx").gens(), y, "Dx") == 2 * (power + 2)
-    assert telescoping_ideal(f, y, "Dx").rank() == 2 * power + 1 <= order_bound(f, y, "Dx")
+    assert telescoping_ideal(f, y, "Dx").rank() == 2 * power + 1
 
 
 def test_input_that_is_not_proper():
@@ -152,10 +153,10 @@ def test_agreement_with_gosper(f, as_difference):
     ours = antidifference(f, k)
     try:
         theirs = f.gosper_term(k) * f
-    except ValueError:
+    except (RuntimeError, ValueError):
         theirs = None
     total = sum(at(f, k=index) for index in range(2, 9))
-    sums = [g is not None and at(g, k=9) - at(g, k=2) == total for g in (ours, theirs)]
+    sums = [g is not None and bool(at(g, k=9) - at(g, k=2) == total) for g in (ours, theirs)]
     assert sums[0] == (ours is not None)
     assert sums[0] or not (sums[1] or as_difference)
 

@@ -25,7 +25,8 @@ TRUE = {
         "Sn",
     ),
     "Dixon in general": (
-        "Sum((-1)^k*binomial(a + b, a + k)*binomial(b + c, b + k)*binomial(c + a, c + k), k, -a, a)",
+        "Sum((-1)^k*binomial(a + b, a + k)*binomial(b + c, b + k)"
+        "*binomial(c + a, c + k), k, -a, a)",
         "factorial(a + b + c)/factorial(a)/factorial(b)/factorial(c)",
         "Sa",
     ),
@@ -45,7 +46,8 @@ TRUE = {
         "Dl",
     ),
     "Bessel and Legendre": (
-        "Sum((4*n + 1)*factorial(2*n)/factorial(n)^2/2^(2*n)/sqrt(x)*bessel_J(2*n + 1/2, x)*legendre_P(2*n, u), n, 0, oo)",
+        "Sum((4*n + 1)*factorial(2*n)/factorial(n)^2/2^(2*n)/sqrt(x)"
+        "*bessel_J(2*n + 1/2, x)*legendre_P(2*n, u), n, 0, oo)",
         "sqrt(2/pi)*bessel_J(0, x*sqrt(1 - u^2))",
         "Dx Du",
     ),

@@ -27,7 +27,7 @@ class ShiftOrbits:
         return [
             (factor, *self._locate(factor), int(multiplicity))
             for factor, multiplicity in polynomial.factor()
-            if factor.derivative(self.variable)
+            if polynomial.parent()(factor).derivative(self.variable)
         ]
 
     def _locate(self, factor: Any) -> tuple[int, int]:

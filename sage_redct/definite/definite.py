@@ -29,12 +29,12 @@ from sage_redct.operators.generators import (
     generator_named,
     variable_name,
 )
+from sage_redct.operators.groebner import trimmed
 from sage_redct.operators.interface import to_sage
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.display import operator_text
 from sage_redct.telescoping.entry import free_generators
-from sage_redct.telescoping.ideal import trimmed
 
 # How many indices below its proved range a relation is checked at, to print a wider one.
 MOST_CHECKS = 12

@@ -5,7 +5,7 @@ A solution is ``base^n``, times rising factorials at the singularities, times a 
 Singularities are not split over algebraic extensions.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
 from math import ceil, floor, prod
@@ -16,7 +16,7 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.places import Place, Places, by_orbit
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
     coefficients,
@@ -24,8 +24,10 @@ from sage_redct.arithmetic.polynomials import (
     integer_roots,
     irreducible_factors,
     leading_coefficient,
+    remove_factor,
 )
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
 from sage_redct.dfinite.trees import (
     HALF,
@@ -40,8 +42,10 @@ from sage_redct.dfinite.trees import (
     tree_of,
 )
 from sage_redct.operators.generators import Shift
+from sage_redct.reduction.existence import transported
 from sage_redct.reduction.lagrange import from_adjoint
 from sage_redct.reduction.recurrence import RecurrenceReduction
+from sage_redct.reduction.regions import singular_places
 from sage_redct.settings import check_limit
 
 Operator = Sequence[RationalFunction]
@@ -162,25 +166,43 @@ def _twisted(operator: Operator, ratio: RationalFunction) -> RecurrenceReduction
 
 
 def _local_types(operator: Operator) -> list[tuple[RationalFunction, range]]:
-    """For each orbit a monic factor without zeros at n >= 0, and its possible exponents."""
-    field = operator[0].field
-    places, found = Places(field), dict[int, tuple[RationalFunction, list[int]]]()
-    for end, value in enumerate((operator[-1], operator[0])):
-        for place, multiplicity in places.factor(field.rationalize(value.numerator)[1]).items():
-            monic = field.fraction(place.polynomial, place.leading)
-            mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
-            offset = (
-                ceil(mean.constant_term()) - 1 if not mean.names() else floor(mean.constant_term())
-            )
-            found.setdefault(place.orbit, (monic.shift(field.names[0], -offset), [0, 0]))[1][
-                end
-            ] += multiplicity
-    return [(factor, range(-below, above + 1)) for factor, (below, above) in found.values()]
+    """
+    For each orbit a monic factor without zeros at n >= 0, and its possible exponents.
+
+    Across an orbit, no solution gains a higher pole than the product of the companion matrices.
+    """
+    field, order = operator[0].field, len(operator) - 1
+    shift, places = Shift(field.names[0]), Places(field)
+    last = Vector.of(
+        field, {index: -value / operator[-1] for index, value in enumerate(operator[:-1])}
+    )
+    module = Module(
+        field, order, {shift: [*(Vector.unit(field, i + 1) for i in range(order - 1)), last]}
+    )
+    forward, backward = module.matrices[shift], module.inverse(shift)
+
+    def pole_order(step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place]) -> int:
+        images = (transported(step, matrix, span, row) for row in module.identity())
+        return max(remove_factor(image.denominator, span[-1].polynomial)[1] for image in images)
+
+    types = []
+    for found in by_orbit(singular_places(places, forward + backward)).values():
+        span = places.span(found)
+        below = pole_order(lambda row: module.apply(shift, row), forward, span)
+        above = pole_order(
+            lambda row: row.shift(shift.variable, -1).times(backward), backward, span[::-1]
+        )
+        place = span[0]
+        mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
+        offset = floor(mean.constant_term()) if mean.names() else ceil(mean.constant_term()) - 1
+        monic = field.fraction(place.polynomial, place.leading).shift(shift.variable, -offset)
+        types.append((monic, range(-below, above + 1)))
+    return types
 
 
 def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
     """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
-    field, types = reader.field, _local_types(operator)
+    field = reader.field
     name, variable = field.names[0], field.generator(field.names[0])
     growth = [
         (slope, base, _twisted(operator, base * variable**slope).indicial)
@@ -188,6 +210,7 @@ def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
     ]
     if not growth:
         return []
+    types = _local_types(operator)
     check_limit(
         "degree",
         prod(len(span) for _, span in types) // 100,

@@ -26,6 +26,8 @@ class Ledger:
 
     def assume_above(self, value: Tree, bound: Fraction) -> None:
         """Assume that the real part of ``value`` exceeds ``bound``."""
+        constant = sum(term.value for term in value.operands("+") if term.head == "number")
+        value, bound = value - constant, bound - constant
         self.lower_bounds[value] = max(bound, self.lower_bounds.get(value, bound))
 
     def assume_real(self, value: Tree) -> None:

@@ -29,10 +29,10 @@ from sage_redct.errors import (
     UndefinedSumError,
 )
 from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.groebner import trimmed
 from sage_redct.operators.interface import read_generators, to_sage
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping.display import operator_text
-from sage_redct.telescoping.ideal import trimmed
 
 Point = dict[str, Fraction]
 
@@ -234,7 +234,7 @@ class _Claim:
                 ledger.absorb(germ.ledger)
                 orders = ", ".join(map(describe, germ.orders))
                 steps = [
-                    f"The series at {near} agree up to the largest local exponent"
+                    f"The series at {near} agree up to the last local exponent"
                     + (f", {orders}." if orders else "."),
                     f"So the identity holds right of {near}, and by analytic continuation.",
                 ]

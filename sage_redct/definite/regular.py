@@ -77,6 +77,13 @@ class _Evaluator:
         if base == ZERO and not linear:
             self.region.ledger.assume_above(exponent, Fraction(0))
             return ZERO
+        if (
+            linear
+            and exponent.symbols
+            and base.symbols
+            and base.symbols.isdisjoint(self.region.integers)
+        ):
+            return power(base, exponent)
         if (exponent.rational is None or exponent.rational < 0) and not is_nonzero(
             base, self.region
         ):

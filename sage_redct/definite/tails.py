@@ -158,10 +158,7 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
         # Oscillating terms of one regular size converge as soon as they tend to zero.
         threshold = Fraction(0)
     if region.linear(growth.exponent) is None:
-        constant = next(
-            (term.value for term in growth.exponent.operands("+") if term.head == "number"), 0
-        )
-        region.ledger.assume_above(constant - growth.exponent, constant - threshold)
+        region.ledger.assume_above(-growth.exponent, -threshold)
         return True
     return region.is_positive(threshold - growth.exponent) or failure
 

@@ -68,6 +68,15 @@ class Module:
             total = gathered([scaled, *(self.apply(generators[0], each) for each in total)])
         return total
 
+    def blocks(self) -> list[set[int]]:
+        """The finest partition of the basis into direct summands."""
+        blocks: list[set[int]] = []
+        for index in range(self.rank):
+            block = {index}.union(*(matrix[index].entries for matrix in self.matrices.values()))
+            met = [other for other in blocks if other & block]
+            blocks = [*(other for other in blocks if not other & block), block.union(*met)]
+        return blocks
+
     def is_invertible(self, generator: Generator) -> bool:
         return len(independent_among(self.matrices[generator])) == self.rank
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.categories.algebras import Algebras
+from sage.categories.rings import Rings
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 from sage.structure.element import Element, RingElement
 from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
@@ -107,7 +106,7 @@ class OperatorAlgebra(UniqueRepresentation, Parent):
 
     def __init__(self, base: Any, names: tuple[str, ...]) -> None:
         self._algebra = Algebra(field_of(base), tuple(map(generator_named, names)))
-        super().__init__(base=base, names=names, category=Algebras(QQ))
+        super().__init__(base=base, names=names, category=Rings())
 
     def _repr_(self) -> str:
         names = ", ".join(self.variable_names()) or "no generator"

@@ -132,3 +132,15 @@ def groebner_basis(algebra: Algebra, operators: Iterable[Vector]) -> Divisors:
         report("Gröbner basis")
         basis = _interreduced(algebra, [*basis.operators, obstruction])
     return basis
+
+
+def trimmed(algebra: Algebra, operators: list[Vector]) -> Divisors:
+    """The operators over their variables, in order, and only those constants that they contain."""
+    field = algebra.field
+    used = field.names_in(p for operator in operators for p in operator.polynomials())
+    constants = [name for name in field.meanings if name in used]
+    variables = [generator.variable for generator in algebra.generators] + sorted(field.variables)
+    radicals = [name for name in constants if name in field.moduli]
+    smaller = field.with_names([*radicals, *variables, *constants])
+    operators = [normalized(operator.over(smaller)) for operator in operators]
+    return Divisors(Algebra(smaller, algebra.generators), operators)

@@ -5,12 +5,14 @@ A free operator has no telescoper exactly when the function has a *residue*, a p
 difference or derivative removes, at a place that this operator moves without end.
 """
 
+from collections.abc import Callable
+
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.partial_fractions import inverse_modulo, remainder, truncate
 from sage_redct.arithmetic.places import Place, Places, by_orbit
 from sage_redct.arithmetic.polynomials import degree, remove_factor
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.module import Module
+from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.reduction.regions import singular_places
 
@@ -27,15 +29,25 @@ def moves(place: Place, free: Generator, bound: Generator, field: Field) -> bool
     return not isinstance(free, Shift) or slope.as_rational() is None
 
 
-def _has_sum_residue(module: Module, vector: Vector, bound: Generator, span: list[Place]) -> bool:
-    """Carry all the poles of an orbit past its last singularity, and see if any is left."""
-    matrix = module.matrices[bound]
+def transported(
+    step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place], start: Vector
+) -> Vector:
+    """The polar part at the last place after one step for each; a step multiplies by ``matrix``."""
     losses = [max(remove_factor(r.denominator, p.polynomial)[1] for r in matrix) for p in span]
-    carried, precision = Vector(module.field, {}), sum(losses)
+    precision = sum(losses)
     for place, loss in zip(span, losses, strict=True):
         precision -= loss
-        carried = truncate(module.apply(bound, carried) + vector, place, precision)
-    return bool(carried)
+        start = truncate(step(start), place, precision)
+    return start
+
+
+def _has_sum_residue(module: Module, vector: Vector, bound: Generator, span: list[Place]) -> bool:
+    """Carry all the poles of an orbit past its last singularity, and see if any is left."""
+
+    def step(carried: Vector) -> Vector:
+        return module.apply(bound, carried) + vector
+
+    return bool(transported(step, module.matrices[bound], span, Vector(module.field, {})))
 
 
 def _has_integral_residue(

@@ -58,17 +58,22 @@ class ProperModule:
 
     @staticmethod
     def of(presentation: Presentation, bound: Generator, free: Generator) -> "ProperModule":
-        """Divide each basis vector by the denominator that the function has there."""
+        """Divide the basis by the function's denominator, in each direct summand apart."""
         module, field = presentation.module, presentation.module.field
-        scales = [presentation.vector[index].denominator for index in range(module.rank)]
-        basis = [Vector(field, {index: field.unit}, scale) for index, scale in enumerate(scales)]
+        basis = module.identity()
+        for block in module.blocks():
+            scale = presentation.vector.restricted(block.__contains__).denominator
+            for index in block:
+                basis[index] = Vector(field, {index: field.unit}, scale)
         proper = ProperModule(
             *module.restricted(basis, presentation.vector), basis, bound, free, Places(field)
         )
         for place in proper._poles(proper.module.matrices[free]):
-            if moves(place, free, bound, field):
+            if moves(place, free, bound, field) or (
+                isinstance(bound, Shift) and not isinstance(free, Shift)
+            ):
                 raise TelescopingError(
-                    f"the input is not proper: the matrix of {free.name} has the denominator "
+                    f"the input is not proper in the basis used: the matrix of {free.name} has the denominator "
                     f"{describe(polynomial_tree(place.polynomial, field))}, whose images under "
                     f"{free.name} do not line up under {bound.name}"
                 )

@@ -218,7 +218,7 @@ class Certificate(SageObject):
             sage: n, k = var("n k")
             sage: T = telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn")
             sage: certificate = T.certificate("Sn - 2")
-            sage: certificate.value(2), certificate.value(n + 1).expand()
+            sage: certificate.value(2), certificate.value(n + 1).subs(n=7)
             (-n, -1)
         """
         place = self._place_at(point)

@@ -189,7 +189,7 @@ def order_bound(
 
         sage: y = var("y")
         sage: order_bound(bessel_J(y, x)/(y + 1)^2, sum_over=y, operator="Dx")
-        6 (dimension 2, height 3, phi 0)
+        8 (dimension 2, height 4, phi 0)
     """
     problem = pose(function, bound_generator(sum_over, integrate_over), operator)
     if len(problem.free) != 1:

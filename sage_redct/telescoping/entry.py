@@ -19,7 +19,7 @@ from sage_redct.operators.generators import (
     split_names,
     variable_name,
 )
-from sage_redct.operators.groebner import groebner_basis
+from sage_redct.operators.groebner import groebner_basis, trimmed
 from sage_redct.operators.interface import (
     is_operator,
     read_generators,
@@ -27,7 +27,7 @@ from sage_redct.operators.interface import (
     to_sage,
 )
 from sage_redct.progress import showing_progress
-from sage_redct.telescoping.ideal import DFiniteIdeal, basis_of, trimmed
+from sage_redct.telescoping.ideal import DFiniteIdeal, basis_of
 from sage_redct.telescoping.problem import ALGORITHMS, Problem
 from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.telescoping_ideal import TelescopingIdeal
@@ -184,7 +184,7 @@ def ct(
 
         sage: A = operator_algebra("Sn Sk")
         sage: ct([A("(k + 1)*Sk + k - n"), A("(n - k + 1)*Sn - n - 1")], A("Sk - 1"))
-        ([Sn - 2], [-k/(n - k + 1)])
+        ([Sn - 2], [(-k)/(n - k + 1)])
     """
     if not is_ideal(ideal):
         raise TypeError(f"expected an ideal or a list of operators, not {ideal!r}")

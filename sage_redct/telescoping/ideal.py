@@ -10,9 +10,7 @@ from typing import Any
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
 from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
-from sage.structure.element import ModuleElement
 from sage.structure.parent import Parent
-from sage.structure.richcmp import op_EQ, op_NE
 
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field
@@ -22,9 +20,9 @@ from sage_redct.dfinite.module import Presentation, quotient_by
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, generator_tree
 from sage_redct.operators import ore
-from sage_redct.operators.algebra import Algebra, Monomial, normalized
+from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, split_names, variable_name
-from sage_redct.operators.groebner import Divisors, groebner_basis
+from sage_redct.operators.groebner import Divisors, groebner_basis, trimmed
 from sage_redct.operators.interface import (
     generators_in,
     read_generators,
@@ -34,20 +32,9 @@ from sage_redct.operators.interface import (
 )
 from sage_redct.telescoping import closures, storage
 from sage_redct.telescoping.display import generator_text, operator_text, plot_staircase
+from sage_redct.telescoping.element import IdealElement
 from sage_redct.telescoping.problem import module_assumptions
 from sage_redct.telescoping.search import search
-
-
-def trimmed(algebra: Algebra, operators: list[Vector]) -> Divisors:
-    """The operators over their variables, in order, and only those constants that they contain."""
-    field = algebra.field
-    used = field.names_in(p for operator in operators for p in operator.polynomials())
-    constants = [name for name in field.meanings if name in used]
-    variables = [generator.variable for generator in algebra.generators] + sorted(field.variables)
-    radicals = [name for name in constants if name in field.moduli]
-    smaller = field.with_names([*radicals, *variables, *constants])
-    operators = [normalized(operator.over(smaller)) for operator in operators]
-    return Divisors(Algebra(smaller, algebra.generators), operators)
 
 
 def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
@@ -60,71 +47,6 @@ def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
         raise TypeError(f"expected an ideal or a list of operators, not {value!r}")
     generators = read_generators([g.name for g in dict.fromkeys(generators_in(value) + generators)])
     return groebner_basis(*read_operators(value, Algebra(Field(()), generators)))
-
-
-class IdealElement(ModuleElement):
-    """
-    An operator in a :class:`DFiniteIdeal`. Operators multiply it from the left.
-
-    EXAMPLES::
-
-        sage: n = var("n")
-        sage: I = annihilator(2^n, "Sn")
-        sage: Sn = I.algebra().gen()
-        sage: Sn * I(Sn - 2) + 2 * I(Sn - 2)
-        Sn^2 - 4
-    """
-
-    def __init__(self, ideal: DFiniteIdeal, vector: Vector) -> None:
-        super().__init__(ideal)
-        self._vector = vector
-
-    def _add_(self, other: IdealElement) -> IdealElement:
-        return type(self)(self.parent(), self._vector + other._vector)
-
-    def _neg_(self) -> IdealElement:
-        return type(self)(self.parent(), -self._vector)
-
-    def _acted_upon_(self, other: Any, self_on_left: bool) -> Any:
-        ideal = self.parent()
-        if self_on_left or isinstance(other, IdealElement):
-            return None
-        return type(self)(ideal, ideal._algebra.product(ideal._own(other), self._vector))
-
-    def _richcmp_(self, other: IdealElement, comparison: int) -> Any:
-        if comparison not in (op_EQ, op_NE):
-            return NotImplemented
-        return (self._vector == other._vector) == (comparison == op_EQ)
-
-    def __bool__(self) -> bool:
-        return bool(self._vector)
-
-    def __hash__(self) -> int:
-        return len(self._vector.entries)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_element, (self.parent(), storage.write_vector(self._vector))
-
-    def _repr_(self) -> str:
-        return operator_text(self._vector, self.parent()._algebra)
-
-    def _latex_(self) -> str:
-        return operator_text(self._vector, self.parent()._algebra, latex=True)
-
-    def operator(self) -> Any:
-        """
-        This element in the ambient algebra.
-
-        EXAMPLES::
-
-            sage: annihilator(factorial(var("n")), "Sn").an_element().operator()
-            Sn - n - 1
-        """
-        return to_sage(self._vector, self.parent()._algebra)
-
-
-def _restore_element(ideal: DFiniteIdeal, data: Any) -> Any:
-    return ideal.element_class(ideal, storage.read_vector(data, ideal._algebra.field))
 
 
 class DFiniteIdeal(Parent):

@@ -11,11 +11,12 @@ from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, generator_named
-from sage_redct.operators.groebner import Divisors, groebner_basis
+from sage_redct.operators.groebner import Divisors, groebner_basis, trimmed
 from sage_redct.operators.interface import read_operators
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
-from sage_redct.telescoping.ideal import DFiniteIdeal, IdealElement, trimmed
+from sage_redct.telescoping.element import IdealElement
+from sage_redct.telescoping.ideal import DFiniteIdeal
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.search import Cutoff
 
