@@ -63,6 +63,17 @@ def test_input_that_is_not_proper():
         order_bound(parse("1/(n^2 + k^2)"), k, "Sn")
 
 
+@pytest.mark.parametrize(
+    ("text", "operator"),
+    [
+        ("(k^5 + n^2*k + 1)*binomial(n, k)^2", "Sn"),
+        ("bessel_J(k, x)*hermite(k, x)/factorial(k)", "Dx"),
+    ],
+)
+def test_apparent_singularities_do_not_make_an_ideal_improper(text, operator):
+    check_bound(annihilator(parse(text), f"{operator} Sk").gens(), operator, sum_over=k)
+
+
 def check_bound(f, operator, **over):
     least = telescoping_ideal(f, operators=operator, **over)
     found = telescoping_ideal(f, operators=operator, algorithm="ansatz", **over)

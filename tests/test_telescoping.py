@@ -118,6 +118,14 @@ def test_random_summands_that_are_not_cyclic(f, factor):
         )
 
 
+@given(SUMMANDS, st.sampled_from(["1", "k^3 + n^2*k + 1"]), st.sampled_from(["Sn Sk", "Sk Sn"]))
+def test_the_staircase_basis_gives_the_same_ideal(f, factor, order):
+    f *= parse(factor)
+    ideal = telescoping_ideal(annihilator(f, order).gens(), "k")
+    assert ideal == telescoping_ideal(f, "k", "Sn")
+    assert ideal.verify()
+
+
 def test_a_singular_factor_of_degree_two():
     f = parse("binomial(n, k)/(k^2 + 1)")
     ideal = telescoping_ideal(f, "k", "Sn")

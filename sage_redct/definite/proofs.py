@@ -240,7 +240,8 @@ class _Claim:
                 ]
                 return self._proof(equation, "", steps, ledger)
             exponent, value = germ.term
-            step = f"At {near} the coefficients of order {describe(exponent)} differ by {describe(value)}"
+            order, excess = describe(exponent), describe(value)
+            step = f"At {near} the coefficients of order {order} differ by {excess}"
             explicit = not value.contains(lambda part: part.head in BINDERS)
             for sample in self._samples(value.symbols) if explicit else ():
                 found = value_at(value, sample, germ.ledger, normal=False)

@@ -1,12 +1,17 @@
 """Changes of module that come before any reduction and leave the telescoping ideal alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.places import Place, Places
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module, independent_among
 from sage_redct.operators.generators import Generator, Shift
+from sage_redct.reduction.bases import regular_basis, tensor_basis
+from sage_redct.reduction.existence import moves
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,10 @@ class Prepared:
     vector: Vector
     basis: Matrix
     offset: Vector
+
+    @staticmethod
+    def unchanged(module: Module, vector: Vector) -> "Prepared":
+        return Prepared(module, vector, module.identity(), Vector(module.field, {}))
 
     def in_basis(self, basis: Matrix) -> "Prepared":
         """The same function in the submodule that ``basis`` spans."""
@@ -55,14 +64,46 @@ def _without_nilpotent_part(prepared: Prepared, generator: Generator) -> Prepare
     return prepared
 
 
-def prepare(
-    module: Module, vector: Vector | None, generator: Generator, places: Places
+def without_moving_singularities(
+    prepared: Prepared, bound: Generator, free: Sequence[Generator]
 ) -> Prepared:
+    """A singularity that a free operator moves for ever is apparent: remove all of them."""
+    module = prepared.module
+    shifts = (
+        [bound] if isinstance(bound, Shift) else [each for each in free if isinstance(each, Shift)]
+    )
+    for shift in shifts:
+        # Seen from a free shift, it is the bound derivation that moves them.
+        others = free if shift == bound else [bound]
+        field = module.field.with_names([shift.variable, *module.field.names])
+        moving = partial(_is_moved, others, shift, field)
+        denominators = (field.embed(row.denominator) for row in prepared.module.matrices[shift])
+        if any(
+            moving(place) for each in denominators for place in Places(field).factor(each)
+        ) and module.is_invertible(shift):
+            prepared = prepared.in_basis(regular_basis(prepared.module, shift, moving))
+    return prepared
+
+
+def _is_moved(others: Sequence[Generator], shift: Generator, field: Field, place: Place) -> bool:
+    return any(moves(place, other, shift, field) for other in others)
+
+
+def prepare(module: Module, vector: Vector | None, bound: Generator) -> Prepared:
     """Pass to the submodule that ``vector`` generates, if given, and make a shift invertible."""
-    zero = Vector(module.field, {})
-    prepared = Prepared(module, vector or zero, module.identity(), zero)
+    prepared = Prepared.unchanged(module, vector or Vector(module.field, {}))
     if vector is not None and len(spanned := module.spanned_by(vector)) < module.rank:
         prepared = prepared.in_basis(_echelon_basis(module, spanned))
-    if isinstance(generator, Shift):
-        prepared = _without_nilpotent_part(prepared, generator)
+    if isinstance(bound, Shift):
+        prepared = _without_nilpotent_part(prepared, bound)
     return prepared
+
+
+def in_better_basis(prepared: Prepared, bound: Generator, free: Sequence[Generator]) -> Prepared:
+    """For the staircase basis of an ideal."""
+    derivations = [each for each in free if not isinstance(each, Shift)]
+    if prepared.module.rank > 4 and (
+        basis := tensor_basis(prepared.module, prepared.vector, derivations)
+    ):
+        prepared = prepared.in_basis(basis)
+    return without_moving_singularities(prepared, bound, free)

@@ -23,8 +23,9 @@ from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import polynomial_tree
 from sage_redct.errors import TelescopingError
 from sage_redct.operators.generators import Generator, Shift
+from sage_redct.reduction.bases import regular_basis
 from sage_redct.reduction.existence import moves
-from sage_redct.reduction.preparation import prepare
+from sage_redct.reduction.preparation import Prepared, prepare, without_moving_singularities
 from sage_redct.reduction.system import SystemReduction
 from sage_redct.telescoping.quotient import Quotient, Reduced, step_by_rows
 
@@ -59,21 +60,27 @@ class ProperModule:
     @staticmethod
     def of(presentation: Presentation, bound: Generator, free: Generator) -> "ProperModule":
         """Divide the basis by the function's denominator, in each direct summand apart."""
-        module, field = presentation.module, presentation.module.field
-        basis = module.identity()
-        for block in module.blocks():
-            scale = presentation.vector.restricted(block.__contains__).denominator
+        field = presentation.module.field
+        prepared = Prepared.unchanged(presentation.module, presentation.vector)
+        prepared = without_moving_singularities(prepared, bound, [free])
+        mixed = isinstance(bound, Shift) and not isinstance(free, Shift)
+        has_poles = any(degree(row.denominator) for row in prepared.module.matrices[free])
+        if mixed and has_poles and prepared.module.is_invertible(bound):
+            # With each orbit's singularities in one place, no derivation has a pole.
+            prepared = prepared.in_basis(regular_basis(prepared.module, bound, lambda _: True))
+        basis = prepared.module.identity()
+        for block in prepared.module.blocks():
+            scale = prepared.vector.restricted(block.__contains__).denominator
             for index in block:
                 basis[index] = Vector(field, {index: field.unit}, scale)
+        prepared = prepared.in_basis(basis)
         proper = ProperModule(
-            *module.restricted(basis, presentation.vector), basis, bound, free, Places(field)
+            prepared.module, prepared.vector, prepared.basis, bound, free, Places(field)
         )
         for place in proper._poles(proper.module.matrices[free]):
-            if moves(place, free, bound, field) or (
-                isinstance(bound, Shift) and not isinstance(free, Shift)
-            ):
+            if mixed or moves(place, free, bound, field):
                 raise TelescopingError(
-                    f"the input is not proper in the basis used: the matrix of {free.name} has the denominator "
+                    f"the input is not proper: the matrix of {free.name} has the denominator "
                     f"{describe(polynomial_tree(place.polynomial, field))}, whose images under "
                     f"{free.name} do not line up under {bound.name}"
                 )
@@ -146,7 +153,7 @@ class ProperModule:
     @cached_property
     def kernel_dimension(self) -> int:
         """The dimension of the vectors whose difference is zero."""
-        prepared = prepare(self.module, None, self.bound, self.places)
+        prepared = prepare(self.module, None, self.bound)
         return len(SystemReduction(prepared.module, self.bound, self.places).kernel())
 
     @property

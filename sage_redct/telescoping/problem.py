@@ -21,7 +21,7 @@ from sage_redct.operators.groebner import Divisors
 from sage_redct.progress import report
 from sage_redct.reduction.cyclic import CyclicReduction
 from sage_redct.reduction.existence import obstruction
-from sage_redct.reduction.preparation import Prepared, prepare
+from sage_redct.reduction.preparation import Prepared, in_better_basis, prepare
 from sage_redct.reduction.system import SystemReduction
 from sage_redct.telescoping.ansatz import ansatz_quotient
 from sage_redct.telescoping.quotient import Quotient, Reduced, Step, step_by_rows
@@ -75,7 +75,9 @@ class Problem:
     @cached_property
     def prepared(self) -> Prepared:
         report("preparing")
-        return prepare(self.module, self.presentation.vector, self.bound, self.places)
+        prepared = prepare(self.module, self.presentation.vector, self.bound)
+        is_staircase = self.presentation.functions is None
+        return in_better_basis(prepared, self.bound, self.free) if is_staircase else prepared
 
     @cached_property
     def reduction(self) -> SystemReduction:
