@@ -51,7 +51,7 @@ def _tasks():
 
 
 def _warmed_up(section, task):
-    """A fork must touch its memory and start its helpers anew, so it solves small problems first."""
+    """A fork must touch its memory and start its helpers anew, so it solves small cases first."""
     if section.startswith("ore"):
         for problem in (PEER_WARM_UP, WARM_UP_INTEGRAL):
             programs.ore_algebra(problem)[0]()

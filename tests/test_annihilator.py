@@ -242,3 +242,52 @@ def test_bad_declarations():
     scaled = declare_function("scaled", "x", ["Dx - a"])
     with pytest.raises(NotDFiniteError, match="depends on a"):
         annihilator(scaled(parse("x")), "Dx Da")
+
+
+def test_a_series_at_1_whose_contiguity_relations_lose_a_limit():
+    with pytest.raises(NotDFiniteError, match="fail at 1"):
+        annihilator(parse("hypergeometric([1, n, n], [n + 1, n + 1], 1)"), "Sn")
+    balanced = annihilator(parse("hypergeometric([-n, a, b], [c, 1 + a + b - c - n], 1)"), "Sn")
+    closed = "gamma(c - a + n)*gamma(c - b + n)/gamma(c + n)/gamma(c - a - b + n)"
+    assert balanced <= annihilator(parse(closed), "Sn")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "equal"),
+    [
+        ("exp(n*a/b)", "exp(n*a*b)", False),
+        ("sqrt(a + b)^n", "sqrt(a*b)^n", False),
+        ("cos(n*arccos(t))", "chebyshev_T(n, t)", True),
+        ("sinh(n*log(2))", "2^n - 2^(-n)", True),
+        ("exp(n*(pi*I + t))", "(-1)^n*exp(n*t)", True),
+        ("2^(n/3)*3^(n/2)", "108^(n/6)", True),
+    ],
+)
+def test_constants_are_compared_by_value(first, second, equal):
+    first, second = annihilator(parse(first), "Sn"), annihilator(parse(second), "Sn")
+    assert (first == second) == equal
+    assert equal or first.gen() not in second
+
+
+def test_powers_of_one_constant():
+    half = annihilator(parse("exp(n*t/2)"), "Sn")
+    assert half.annihilator_of_product(half) == annihilator(parse("exp(n*t)"), "Sn")
+    assert annihilator(parse("exp(n)"), "Sn") != annihilator(SR.var("e") ** parse("n"), "Sn")
+
+
+def test_names_that_cannot_be_variables():
+    with pytest.raises(ValueError, match="rename the variable sqrt2"):
+        annihilator(SR.var("sqrt2") ** parse("n") * parse("sqrt(2)^n"), "Sn")
+    with pytest.raises(ValueError, match="ASCII"):
+        annihilator(SR.var("\u03bc") ** parse("n"), "Sn")
+
+
+@pytest.mark.parametrize("text", ["(-1)^(k^2)", "tan(k*pi/3)"])
+def test_a_periodic_sequence_is_not_called_not_d_finite(text):
+    with pytest.raises(NotDFiniteError, match="not known to be"):
+        annihilator(parse(text), "Sk")
+
+
+def test_algebraic_coefficients_print_as_what_they_are():
+    text = repr(annihilator(parse("sqrt(2)^n*sqrt(3)^n"), "Sn").an_element())
+    assert cancels([parse(text.replace("Sn", "0")), parse("sqrt(6)")])

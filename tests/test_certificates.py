@@ -138,3 +138,11 @@ def test_ct_agrees_with_ore_algebra(ore_algebra):
     assert same(ours, theirs)
     assert our_certificate.parent() is their_certificate.parent()
     assert scale * our_certificate == their_certificate
+
+
+def test_values_where_a_pole_of_the_basis_meets_a_zero():
+    for text, value in (("1/binomial(n, k)", -6), ("factorial(n - k)*factorial(k)", -720)):
+        assert at(telescoping_ideal(parse(text), k, "Sn").certificate().value(n + 1), n=5) == value
+    for text in ("t*x*bessel_K(0, x)", "x^(-3/2)*exp(-t*x)"):
+        with pytest.raises(ValueError, match="singular"):
+            telescoping_ideal(parse(text), integrate_over=x, operators="Dt").certificate().value(0)

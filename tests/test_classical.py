@@ -210,3 +210,8 @@ def test_diagonals(text):
 
 def test_residues():
     assert same(residue(parse("(1 + y)^(2*n)/y^(n + 1)"), y, "Sn").gen(), "(n + 1)*Sn - 4*n - 2")
+
+
+def test_none_is_not_returned_on_an_assumption():
+    with pytest.raises(NotImplementedError, match="not proved"):
+        antidifference(parse("1/(k + sqrt(2*a + 2)) - 1/(k + 1 + sqrt(2)*sqrt(a + 1))"), k)

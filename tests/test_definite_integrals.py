@@ -79,6 +79,41 @@ def check_by_quadrature(total, integral, **point):
             "Sn",
             lambda n, t, x: mpmath.laguerre(n, 2, x) * mpmath.exp(-2 * x),
         ),
+        (
+            "legendre_Q(n, x)*x",
+            0,
+            1,
+            "Sn",
+            lambda n, t, x: x * mpmath.legenq(n, 0, x) if x < 1 else 0,
+        ),
+        (
+            "legendre_Q(n, x)*exp(t*x)",
+            -1,
+            0,
+            "Sn",
+            lambda n, t, x: mpmath.exp(t * x) * mpmath.legenq(n, 0, x) if x > -1 else 0,
+        ),
+        (
+            "x^n*hypergeometric([1/2, 1/2], [1], x)",
+            0,
+            1,
+            "Sn",
+            lambda n, t, x: x**n * mpmath.hyp2f1(0.5, 0.5, 1, x) if x < 1 else 0,
+        ),
+        (
+            "x^n*hypergeometric([1/2, 1/2], [3], x)",
+            0,
+            1,
+            "Sn",
+            lambda n, t, x: x**n * mpmath.hyp2f1(0.5, 0.5, 3, x),
+        ),
+        (
+            "x^n*hypergeometric([1/2, 1/4], [2], x)",
+            0,
+            1,
+            "Sn",
+            lambda n, t, x: x**n * mpmath.hyp2f1(0.5, 0.25, 2, x),
+        ),
         ("sin(t*x)/x", 2, -1, "Dt", lambda n, t, x: t * mpmath.sinc(t * x)),
     ],
 )
@@ -195,6 +230,7 @@ def test_exceptional_indices():
         ("hermite(n, x)^2*exp(-x^2)", -Infinity, Infinity, "sqrt(pi)*2^n*factorial(n)"),
         ("x^(2*n)/sqrt(1 - x^2)", -1, 1, "pi*binomial(2*n, n)/4^n"),
         ("x^(n + 1/3)*(2 - x)^(1/2)", 0, 2, "2^(n + 11/6)*beta(n + 4/3, 3/2)"),
+        ("1/(2 + x^3)^(n + 1)", 0, Infinity, "beta(1/3, n + 2/3)/3/2^(n + 2/3)"),
         ("x^n*exp(-2*x^3)", 0, Infinity, "gamma((n + 1)/3)/3/2^((n + 1)/3)"),
     ],
 )
@@ -209,3 +245,44 @@ def test_a_closed_contour():
     assert total.assumptions() == []
     branched = definite_integral(parse("sqrt(1 - x)/x^(n + 1)"), x, operators="Sn", closed=True)
     assert "branch" in branched.assumptions()[0]
+
+
+@pytest.mark.parametrize("text", ["arctan(1/x)", "x*sqrt(1/x^2)", "erf(1/x)"])
+def test_a_jump_is_not_removable(text):
+    with pytest.raises(NotImplementedError, match="x = 0; split"):
+        definite_integral(parse(text) * parse("exp(t*x)"), x, -1, 1, "Dt")
+
+
+def test_poles_between_shifted_bounds():
+    with pytest.raises(UndefinedSumError, match="x = 0"):
+        definite_integral(1 / x**2, x, n + 1, -1, "Sn")
+    with pytest.raises(UndefinedSumError, match="x = pi"):
+        definite_integral(parse("x^n/(x - pi)"), x, 0, 4, "Sn")
+    assert definite_integral(parse("1/(2*x - 7)^2"), x, n + 1, n, "Sn").valid_from() == 4
+    assert definite_integral(1 / (x - n) ** 2, x, 0, 2, "Sn").terms(4) == [None] * 3 + [
+        parse("2/3")
+    ]
+
+
+def test_a_right_hand_side_is_dropped_only_if_it_vanishes_everywhere():
+    assert definite_integral(parse("cos(x/t)"), x, 0, 1, "Dt").relations()[0][1] == parse(
+        "t*sin(1/t)"
+    )
+    ((_, side),) = definite_integral(
+        parse("(x - t)/(1 - 2*t*x + t^2)^(3/2)"), x, -1, 1, "Dt"
+    ).relations()
+    assert (at(side, t="1/2"), at(side, t=2)) == (0, parse("-1/2"))
+
+
+@pytest.mark.parametrize("argument", ["-1 + (x - 1/2)*sqrt(x - 2)", "(x - a)^3", "1 - a*x^2"])
+def test_branch_cuts_are_assumed_of_the_whole_argument(argument):
+    total = definite_integral(parse(f"x^n*log({argument})"), x, 0, 1, "Sn")
+    assert any(
+        each.startswith(f"{parse(argument)} is not zero or negative")
+        for each in total.assumptions()
+    )
+
+
+def test_an_oscillating_integral_is_not_called_divergent():
+    total = definite_integral(parse("exp(I*x)/x^(1/pi)"), x, 1, Infinity)
+    assert total.assumptions() == ["the integral converges as x -> +Infinity"]

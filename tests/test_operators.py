@@ -65,7 +65,7 @@ def test_bad_operator_names(operators, message):
         ("Sn +", "end"),
         ("1/Sn", "divide"),
         ("Sn^n", "integers"),
-        ("print('Sn')", "unexpected"),
+        ("print('Sn')", "not rational"),
         ("Sn - Dn", "not among"),
     ],
 )
@@ -114,7 +114,6 @@ def test_ore_algebra_ideals_are_input(ore_algebra, base):
     from sage_redct.operators.ore import warmed_up
 
     algebra = warmed_up(ore_algebra.OreAlgebra(base, "Sn", "Sk"))
-    warmed_up(algebra.change_ring(base.fraction_field()))
     (shift_n, shift_k), (n, k) = algebra.gens(), base.gens()
     ideal = algebra.ideal([(k + 1) * shift_k + k - n, (n - k + 1) * shift_n - n - 1])
     assert same(telescoping_ideal(ideal, sum_over=k).gen(), "Sn - 2")

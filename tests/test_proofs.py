@@ -129,3 +129,21 @@ def test_undecided(left, right, operators, reason):
     assert not verdict
     assert verdict.status == "undecided"
     assert reason in repr(verdict)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "is_true"),
+    [
+        ("sin(1/x)", "0", False),
+        ("bessel_J(0, 1/x)", "0", False),
+        ("Integral(1/y, y, x, 2*x)", "0", False),
+        ("Integral(exp(y)/y, y, x, 2*x)", "log(2) + Integral((exp(y) - 1)/y, y, x, 2*x)", True),
+        ("log(-1 - I*x)", "log(1 + I*x) + I*pi", False),
+        ("Integral(exp(x*y), y, 0, oo)", "-1/sqrt(x^2)", False),
+        ("Integral(exp(x*y), y, 0, oo)", "1/sqrt(x^2)", True),
+        ("Integral(1/(x^2 + y^2), y, 0, x)", "pi/4/x", True),
+    ],
+)
+def test_series_at_awkward_points_mislead_no_verdict(left, right, is_true):
+    status = prove_identity(parse(left), parse(right), "Dx").status
+    assert status != ("disproved" if is_true else "proved")

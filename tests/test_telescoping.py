@@ -320,3 +320,11 @@ def test_progress_is_shown_only_on_request(capsys, monkeypatch):
     assert capsys.readouterr().err == ""
     telescoping_ideal(parse("binomial(n, k)^3"), "k", "Sn", progress=True)
     assert "searching, rank 2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("text", ["exp(t*x)/(x - I)", "sin(t*x)/(x - I)", "x - sqrt(2)"])
+def test_the_cyclic_algorithm_refuses_a_singular_factor_that_splits(text):
+    options = {"integrate_over": "x", "operators": "Dt"}
+    assert telescoping_ideal(parse(text), **options).verify()
+    with pytest.raises(NotImplementedError, match="only the system reduction"):
+        telescoping_ideal(parse(text), algorithm="cyclic", **options)

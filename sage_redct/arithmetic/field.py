@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import filterfalse
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
@@ -37,6 +38,8 @@ class Field:
         meanings: Mapping[str, Hashable] | None = None,
     ) -> None:
         self.names = tuple(names)
+        for name in filterfalse(str.isascii, self.names):
+            raise ValueError(f"rename the variable {name}: FLINT and Singular need ASCII names")
         self.context: Any = fmpz_mpoly_ctx.get(self.names or ("_",), "lex")
         self.index = {name: index for index, name in enumerate(self.names)}
         moduli, meanings = moduli or {}, meanings or {}

@@ -4,7 +4,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from sage.rings.number_field.number_field import NumberField
+from sage.rings.complex_interval_field import ComplexIntervalField
+from sage.rings.number_field.number_field import GaussianField, NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
@@ -47,7 +48,28 @@ def to_rational(value: Fraction | int) -> Any:
 
 @cache
 def _roots(coefficients: tuple[int, ...]) -> list[Any]:
-    return sorted(PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False))
+    def rounded(root: Any) -> tuple[Any, ...]:
+        # Comparing conjugates exactly would build their compositum.
+        box = root.interval_diameter(QQ(2) ** -200)
+        return tuple((part.center() * 2**100).round() for part in (box.real(), box.imag()))
+
+    return sorted(
+        PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False), key=rounded
+    )
+
+
+def _position(value: Any, roots: list[Any]) -> int:
+    """Which of some distinct numbers ``value`` is, given that it is one of them."""
+    precision = 64
+    while True:
+        intervals = ComplexIntervalField(precision)
+        box = value.interval_fast(intervals)
+        near = [i for i, root in enumerate(roots) if root.interval_fast(intervals).overlaps(box)]
+        if len(near) == 1:
+            return near[0]
+        precision *= 2
+        for number in (value, *roots):
+            number.interval_diameter(QQ(2) ** -precision)
 
 
 def exact_value(number: AlgebraicInteger) -> Any:
@@ -59,8 +81,6 @@ def exact_value(number: AlgebraicInteger) -> Any:
 def number_field(number: AlgebraicInteger) -> Any:
     """Sage's embedded number field with this generator."""
     if number.name == "I":
-        from sage.rings.number_field.number_field import GaussianField
-
         return GaussianField()
     value = exact_value(number)
     embedding = AA(value) if value.imag() == 0 else value
@@ -77,7 +97,7 @@ def primitive_element(values: list[Any]) -> AlgebraicInteger:
     generator = QQbar(embedding(field.gen()))
     generator *= generator.minpoly().denominator()
     coefficients = tuple(int(value) for value in generator.minpoly())
-    return AlgebraicInteger(coefficients, _roots(coefficients).index(generator))
+    return AlgebraicInteger(coefficients, _position(generator, _roots(coefficients)))
 
 
 def algebraic_generator(field: Field) -> AlgebraicInteger | None:
@@ -92,8 +112,10 @@ def express_number(value: Any, field: Field) -> RationalFunction | None:
     number = algebraic_generator(field)
     if number is None:
         return None
+    conjugates = minimal.roots(QQbar, multiplicities=False)
     for root in minimal.roots(number_field(number), multiplicities=False):
-        if root.polynomial()(exact_value(number)) == value:
+        candidate = QQbar(root.polynomial()(exact_value(number)))
+        if _position(candidate, conjugates) == _position(value, conjugates):
             generator = field.generator(number.name)
             powers = (generator**power * to_fraction(c) for power, c in enumerate(root.list()))
             return sum(powers, field.zero)

@@ -18,10 +18,12 @@ from sage_redct.definite.nested import resolve, without_hidden_zero
 from sage_redct.definite.piecewise import Piecewise
 from sage_redct.definite.regions import Chamber
 from sage_redct.definite.results import ClosedForm, Relation
+from sage_redct.definite.singularities import Kind, loci
 from sage_redct.definite.unrolling import to_value, unroll
 from sage_redct.definite.values import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import ZERO, Tree, add, call, symbol, tree_of
+from sage_redct.errors import UndefinedSumError
 from sage_redct.operators.generators import (
     Derivation,
     Generator,
@@ -90,6 +92,10 @@ class Definite(SageObject):
         generators = right.chambers[0].generators
         if right.is_zero() or right.chambers[0].integers or not generators:
             return without_hidden_zero(right, self._ledger)
+        found = loci(right.formulas[0], generators[0].variable, right.chambers[0])
+        if any(locus.kind is not Kind.POLE for locus in found):
+            # Its series at one point would say nothing beyond the next branch point.
+            return right
         equation = Equation(*right.annihilator(generators[0]), right)
         germ = next(germs(right.formulas[0], equation), None)
         if germ is None or germ.term or germ.ledger.assumptions():
@@ -281,7 +287,13 @@ class Definite(SageObject):
 
     def _given(self, count: int | None = None) -> dict[int, Tree | None]:
         indices = [*range(self._start()), *self._sequence().free_indices(self._start())]
-        return {index: self._value(index) for index in indices if count is None or index < count}
+        given = {index: self._value(index) for index in indices if count is None or index < count}
+        for index, value in given.items():
+            if value is None and index >= self._start():
+                raise UndefinedSumError(
+                    f"the term of index {index} does not exist, against the assumptions"
+                )
+        return given
 
     def initial_values(self) -> dict[int, Any]:
         """

@@ -61,7 +61,7 @@ def _is_below(scale: Scale, order: Fraction, threshold: int, region: Region) -> 
         return region.is_positive(exponent + order - threshold) or (None if scale.growth else False)
     if not exponent.symbols:
         sign = real_sign(exponent + order - threshold)
-        return None if not sign else sign > 0
+        return None if not sign or (sign < 0 and scale.growth) else sign > 0
     region.ledger.assume_above(exponent, threshold - order)
     return True
 

@@ -6,6 +6,7 @@ from sage_redct.definite.local import Approach, expand
 from sage_redct.definite.regions import Region
 from sage_redct.definite.regular import Resolver
 from sage_redct.definite.series import UndecidedError
+from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.closure import Action
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import (
@@ -18,7 +19,6 @@ from sage_redct.dfinite.trees import (
     add,
     call,
     gamma,
-    symbol,
     tree_of,
 )
 from sage_redct.operators.generators import Derivation
@@ -48,10 +48,7 @@ def euler_integral(
                     )
         return None if None in terms else add(*(term or ZERO for term in terms))
 
-    if lower not in (ZERO, MINUS_INFINITY) and upper != INFINITY:
-        width = upper - lower
-        moved = body.at({name: lower + width * symbol(name)}) * width
-        return euler_integral(moved, name, ZERO, ZERO + 1, region, resolve)
+    body, lower, upper = on_fixed_range(body, name, lower, upper)
     try:
         return with_reader(action, sorted(body.symbols), [Derivation(name)])
     except UndecidedError:
@@ -80,28 +77,37 @@ class _Term:
         return leading.tree(), tree_of(scale.symbolic) + order + 1
 
     def between(self, lower: Tree, upper: Tree) -> Tree | None:
-        field, name = self.rate.field, self.name
-        x = field.generator(name)
-        if (lower, upper) == (MINUS_INFINITY, INFINITY):
+        name, x = self.name, self.rate.field.generator(self.name)
+        if lower == MINUS_INFINITY:
             return self._gauss()
         scaled = self.rate * x
-        if (
-            lower != ZERO
-            or degree(scaled.denominator) > (upper != INFINITY)
-            or not scaled.denominator.subs({name: 0})
-        ):
+        if not scaled.denominator.subs({name: 0}):
             return None
         rest = scaled - scaled.at({name: 0})
-        constant, start = self._at_zero()
-        if upper == INFINITY:
-            size = degree(rest.numerator)
-            if size < 1 or name in (decay := -rest / x**size / size).names():
+        size = degree(rest.numerator)
+        if upper != INFINITY:
+            # The term is c x^(s - 1) (1 - x)^exponent.
+            if name in (exponent := rest * (x - 1) / x).names():
                 return None
-            return constant * gamma(start / size) * tree_of(decay) ** (-start / size) / size
-        if upper.rational is None or name in (exponent := rest * (x - upper.rational) / x).names():
+            (constant, start), end = self._at_zero(), tree_of(exponent) + 1
+            return constant * gamma(start) * gamma(end) / gamma(start + end)
+        if size < 1:
             return None
-        end = tree_of(exponent) + 1
-        return constant * upper**start * gamma(start) * gamma(end) / gamma(start + end)
+        # The term is c x^(s - 1) times exp(-x^size / a), or (1 + b/a x^size)^(-1/b).
+        linear = -size * x**size / rest
+        if (
+            degree(linear.denominator)
+            or name in ((linear - linear.at({name: 0})) / x**size).names()
+        ):
+            return None
+        a, b = tree_of(linear.at({name: 0})), tree_of((linear - linear.at({name: 0})) / x**size)
+        constant, start = self._at_zero()
+        start /= size
+        if b == ZERO:
+            return constant * gamma(start) * (1 / a) ** -start / size
+        return (
+            constant * gamma(start) * gamma(1 / b - start) / gamma(1 / b) * (b / a) ** -start / size
+        )
 
     def _gauss(self) -> Tree | None:
         if degree(self.rate.denominator) or degree(self.rate.numerator) != 1:

@@ -114,6 +114,47 @@ def _jacobi_like(name: str, indices: Sequence[Tree], side: int) -> Branch:
     )
 
 
+def legendre_q_remainder(n: Tree, side: Tree) -> Branch:
+    """``Q_n - P_n (arctanh - side * H_n)`` at ``side``, which is 1 or -1."""
+
+    def coefficient(i: int) -> Tree:
+        weight = call("harmonic_number", i, 1) * power(side, n + 1) * (-side / 2) ** i
+        return hypergeometric_term([-n, n + 1], [ONE], i) * weight
+
+    return Branch(ZERO, 0, coefficient)
+
+
+def gauss_at_one(a: Tree, b: Tree, c: Tree) -> list[Branch]:
+    """Gauss's function at 1, in powers of ``1 - z`` (15.8.4, 15.8.10)."""
+    excess = c - a - b
+    count = excess.integer
+    if count is None:
+        return [
+            Branch(ZERO, 0, lambda i: hypergeometric_term([a, b], [1 - excess], i)).times(
+                gamma(c) * gamma(excess) / gamma(c - a) / gamma(c - b)
+            ),
+            Branch(excess, 0, lambda i: hypergeometric_term([c - a, c - b], [1 + excess], i)).times(
+                gamma(c) * gamma(-excess) / gamma(a) / gamma(b)
+            ),
+        ]
+    if count < 0:
+        return [branch.times(1, excess) for branch in gauss_at_one(c - a, c - b, c)]
+    scale = -gamma(c) * Fraction((-1) ** count, factorial(count)) / gamma(a) / gamma(b)
+
+    def finite(i: int) -> Tree:
+        weight = Fraction((-1) ** i * factorial(count - i - 1)) if i < count else 0
+        return hypergeometric_term([a, b], [], i) * weight * gamma(c) / gamma(c - a) / gamma(c - b)
+
+    def logarithmic(i: int) -> Tree:
+        return hypergeometric_term([c - a, c - b], [excess + 1], i) * scale
+
+    def regular(i: int) -> Tree:
+        above = call("psi", 0, c - a + i) + call("psi", 0, c - b + i)
+        return logarithmic(i) * (above - call("psi", 0, i + 1) - call("psi", 0, excess + i + 1))
+
+    return [Branch(ZERO, 0, finite), Branch(excess, 1, logarithmic), Branch(excess, 0, regular)]
+
+
 JACOBI_LIKE = ("legendre_P", "chebyshev_T", "chebyshev_U", "gegenbauer", "jacobi_P")
 
 

@@ -12,6 +12,7 @@ from sage_redct.arithmetic.polynomials import (
     remove_factor,
     shift,
 )
+from sage_redct.definite.enclosures import real_sign
 from sage_redct.definite.equations import Equation
 from sage_redct.definite.ledger import Ledger
 from sage_redct.definite.local import Approach, expand
@@ -40,8 +41,8 @@ class Germ(NamedTuple):
     ledger: Ledger
 
 
-def _indicial(equation: Equation, point: int) -> Tree:
-    """The indicial polynomial, in the variable itself."""
+def _indicial(equation: Equation, point: int) -> Tree | None:
+    """The indicial polynomial, in the variable itself; ``None`` at an irregular singularity."""
     field: Field = equation.algebra.field
     index, name = field.index[equation.variable], equation.variable
     parts = {
@@ -49,6 +50,8 @@ def _indicial(equation: Equation, point: int) -> Tree:
         for (power,), entry in equation.operator.entries.items()
     }
     least = min(order - power for power, (_, order) in parts.items())
+    if parts[equation.order][1] - equation.order > least:
+        return None
     terms = (
         multiply(
             polynomial_tree(rest.subs({name: 0}), field), *(symbol(name) - j for j in range(power))
@@ -93,15 +96,28 @@ def _read_off(
     return Germ(point, orders, None, ledger)
 
 
+def _is_excluded(name: str, point: int, ledger: Ledger) -> bool:
+    """Whether an assumed inequality may fail just right of the point."""
+    near = {name: point + Fraction(1, 10**9)}
+    margins = (
+        value.at(near) - bound
+        for value, bound in ledger.lower_bounds.items()
+        if value.symbols == {name}
+    )
+    return any(real_sign(margin) != 1 for margin in margins)
+
+
 def germs(tree: Tree, equation: Equation, vanishes: ZeroTest = is_zero) -> Iterator[Germ]:
     """
     What the series of ``tree``, a solution of ``equation``, says at a few points.
 
-    The leading exponent of a nonzero solution is a root of the indicial polynomial.
+    Where the equation is regular, a nonzero solution starts at a root of the indicial polynomial.
     """
     name = equation.variable
     for point in POINTS:
         indicial, ledger = _indicial(equation, point), Ledger()
+        if indicial is None or _is_excluded(name, point, equation.support.chambers[0].ledger):
+            continue
         for depth in DEPTHS:
             try:
                 series = expand(

@@ -7,10 +7,11 @@ from sage_redct.definite.euler import euler_integral
 from sage_redct.definite.local import Approach
 from sage_redct.definite.regions import Region
 from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
-from sage_redct.definite.singularities import inner_points, loci
+from sage_redct.definite.singularities import Kind, inner_points, loci
 from sage_redct.definite.telescopers import Telescopers
+from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree, symbol
+from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree
 from sage_redct.errors import UndefinedSumError
 from sage_redct.operators.generators import Derivation, Shift
 
@@ -37,19 +38,10 @@ class Integration:
         if lower == upper != CONTOUR:
             body, lower, upper = ZERO, ZERO, ONE
         elif not self._shifts_bounds and not all(map(is_real, finite)):
-            body, lower, upper = self._on_fixed_range(body, lower, upper)
+            body, lower, upper = on_fixed_range(body, self.variable, lower, upper)
         elif len(finite) == 2 and not symbols and real_sign(upper - lower) == -1:
             body, lower, upper = -body, upper, lower
         self.body, self._lower, self._upper = body, lower, upper
-
-    def _on_fixed_range(self, body: Tree, lower: Tree, upper: Tree) -> tuple[Tree, Tree, Tree]:
-        """A change of variable moves parameters from the bounds to the integrand."""
-        name, x = self.variable, symbol(self.variable)
-        if upper == INFINITY:
-            return body.at({name: lower + x}), ZERO, INFINITY
-        if lower == MINUS_INFINITY:
-            return body.at({name: upper - x}), ZERO, INFINITY
-        return body.at({name: lower + (upper - lower) * x}) * (upper - lower), ZERO, ONE
 
     def _inner(self, region: Region) -> Region:
         return region.with_derivation(self.bound)
@@ -73,13 +65,15 @@ class Integration:
         """Report singularities inside the range."""
         name, found = self.variable, list(dict.fromkeys(loci(form, self.variable, region)))
         if self._lower == CONTOUR:
-            if any(locus.branches for locus in found):
+            if any(locus.kind is Kind.CUT for locus in found) or form.contains(
+                lambda part: not isinstance(part.head, str)
+            ):
                 region.ledger.assume("the integrand returns to the same branch along the contour")
             return
         for locus in found:
             for point in inner_points(locus, name, self._lower, self._upper, region):
                 sides = [Approach(name, point, side) for side in (1, -1)]
-                if not locus.branches and all(
+                if locus.kind is Kind.POLE and all(
                     is_removable(form, s, region, self._resolve) for s in sides
                 ):
                     continue
@@ -91,10 +85,11 @@ class Integration:
                 )
 
     def _check_ends(self, form: Tree, region: Region, is_derivative: bool = False) -> None:
+        large = "".join(f", for large {name}" for name in region.integers if name in form.symbols)
         for approach in self._ends() if self._lower != CONTOUR else ():
             verdict = is_integrable(form, approach, region, self._resolve)
             if verdict is False and not is_derivative:
-                raise UndefinedSumError(f"the integral diverges as {approach}")
+                raise UndefinedSumError(f"the integral diverges as {approach}{large}")
             if not verdict:
                 what = "may be differentiated under the sign" if is_derivative else "converges"
                 region.ledger.assume(f"the integral {what} as {approach}")

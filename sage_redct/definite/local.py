@@ -1,27 +1,37 @@
 """The series of an expression as its variable approaches a point from one side."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from math import factorial
 from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.expansions import Branch, expansion_at, is_bessel
+from sage_redct.definite.expansions import (
+    Branch,
+    expansion_at,
+    gauss_at_one,
+    is_bessel,
+    legendre_q_remainder,
+)
 from sage_redct.definite.explicit import POLYNOMIALS, choose
 from sage_redct.definite.regions import CutError, Region, Segment, sweep
 from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
 from sage_redct.definite.series import Scale, Series, UndecidedError
-from sage_redct.dfinite.calculus import derivative
+from sage_redct.definite.singularities import loci
+from sage_redct.dfinite.calculus import derivative, on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of
 from sage_redct.dfinite.trees import (
+    BINDERS,
     HALF,
     INFINITY,
     MINUS_INFINITY,
+    ONE,
     PI,
     Tree,
     as_tree,
@@ -100,6 +110,8 @@ class _Expander:
             base, exponent = tree.arguments
             if name in exponent.symbols:
                 return self.series(call("exp", exponent * call("log", base)))
+            if not self.region.is_integer(exponent):
+                self.check_side(base)
             return self.power(self.series(base), exponent)
         if head in REWRITES:
             return self.series(REWRITES[head](*tree.arguments))
@@ -108,6 +120,20 @@ class _Expander:
         if head in ("sum", "integrate"):
             return self.sum(tree) if head == "sum" else self.integral(tree)
         return self.call(tree)
+
+    def check_side(self, argument: Tree) -> None:
+        """On the cut along the negative reals, only a real argument takes the value from above."""
+        series = self.series(argument)
+        leading = series.factored()[0].tree()
+        if is_real(leading) and real_sign(leading) != 1:
+            foreign = argument.symbols - {self.approach.variable, *self.region.integers}
+            unreal = argument.contains(
+                lambda part: (
+                    not part.symbols and part.head in ("I", "algebraic", "^") and not is_real(part)
+                )
+            )
+            if foreign or unreal or not all(is_real(each.tree()) for each in series.terms.values()):
+                raise UndecidedError
 
     def power(self, base: Series, exponent: Tree) -> Series:
         if exponent.integer is not None and 0 <= exponent.integer <= 2 * self.depth:
@@ -154,6 +180,11 @@ class _Expander:
         if len(moving) > 1:
             raise UndecidedError
         argument = self.series(tree.arguments[moving[0]])
+        if tree.head == "log" or (
+            is_bessel(tree.head)
+            and not (tree.head[-1] in "JI" and self.region.is_integer(tree.arguments[0]))
+        ):
+            self.check_side(tree.arguments[-1])
         if tree.head in ("exp", "log"):
             return self.exp(argument) if tree.head == "exp" else self.log(argument)
         large, constant, small = argument.split()
@@ -166,6 +197,13 @@ class _Expander:
         branches = (
             expansion_at(tree.head, indices, point.rational) if isinstance(tree.head, str) else None
         )
+        if tree.head == "legendre_Q" and point.rational in (1, -1):
+            return self.legendre_q(tree, point, small)
+        if tree.head == "hypergeometric_2_1" and point == ONE:
+            small = small.scaled(-self.ring.one)
+            return sum(
+                (self.branch(each, small) for each in gauss_at_one(*indices)), Series(self.ring)
+            )
         if branches is None:
             return self.taylor(tree, moving[0], point, small)
         if tree.head in POLYNOMIALS and not self.region.is_integer(indices[0]):
@@ -181,6 +219,16 @@ class _Expander:
                 small, -sign * indices[0] - int(tree.head.startswith("spherical"))
             ).bound()
         return sum((self.branch(each, small) for each in branches), Series(self.ring))
+
+    def legendre_q(self, tree: Tree, side: Tree, small: Series) -> Series:
+        n, x = tree.arguments
+        if not self.region.is_integer(n):
+            raise UndecidedError
+        logarithm = (call("log", 1 + x) - call("log", 1 - x)) / 2 - side * call(
+            "harmonic_number", n, 1
+        )
+        rest = self.branch(legendre_q_remainder(n, side), small)
+        return self.series(call("legendre_P", n, x) * logarithm) + rest
 
     def branch(self, branch: Branch, small: Series) -> Series:
         result = self.power(small, branch.exponent) * self.compose(small, branch.coefficient)
@@ -329,18 +377,31 @@ class _Expander:
 
         return sum(sweep(Segment(region, name, first, last), whole, single), Series(self.ring))
 
+    def is_analytic(self, body: Tree) -> bool:
+        """Whether a function is analytic at the point, whatever its other variables are."""
+        name, point, _ = self.approach
+        if self.approach.is_infinite or body.contains(lambda part: part.head in BINDERS):
+            return False
+        values = (locus.vanishing.at({name: point}) for locus in loci(body, name, self.region))
+        with suppress(ZeroDivisionError):
+            return all(is_real(value) and real_sign(value) == 1 for value in values)
+        return False
+
     def integral(self, tree: Tree) -> Series:
         body, index, lower, upper = tree.arguments
         if self.approach.variable in lower.symbols | upper.symbols:
-            if self.approach.is_infinite:
-                raise UndecidedError
-            return self.integrated(tree, tree.at({self.approach.variable: self.approach.point}))
+            body, lower, upper = on_fixed_range(body, index.value, lower, upper)
         found = expand(body, self.approach, self.region, _unresolved, self.depth)
         if any(index.value in scale.symbolic.names() for scale in found.orders()):
             raise UndecidedError
-        self.region.ledger.assume(
-            f"{describe(tree)} may be expanded under the sign as {self.approach}"
-        )
+        if (
+            INFINITY in (lower, upper)
+            or MINUS_INFINITY in (lower, upper)
+            or not self.is_analytic(body)
+        ):
+            self.region.ledger.assume(
+                f"{describe(tree)} may be expanded under the sign as {self.approach}"
+            )
         return self.adopted(found, lambda term: call("integrate", term, index, lower, upper), {})
 
 

@@ -16,7 +16,7 @@ from sage_redct.definite.regions import Region
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.sequences import fibonacci_value, lucas_value
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape
+from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape, loses_a_limit
 from sage_redct.dfinite.trees import (
     BINDERS,
     EULER_GAMMA,
@@ -222,6 +222,10 @@ class _Evaluator:
         for each in lower:
             if self.region.is_integer(each) is not False and not self.region.is_positive(each):
                 raise NotImplementedError(f"{describe(tree)} has a lower parameter at a pole")
+        if loses_a_limit(tree) and tree.symbols:
+            region = self.region
+            if not any(region.is_integer(each) and not region.is_positive(each) for each in upper):
+                raise NotImplementedError(f"the contiguity relations of {describe(tree)} fail at 1")
         return ONE if argument == ZERO else tree
 
     def harmonic(self, tree: Tree) -> Tree:

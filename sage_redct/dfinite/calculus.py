@@ -1,6 +1,6 @@
 """Derivatives of trees, and the action of operators on them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
@@ -110,3 +110,60 @@ def apply_monomial(monomial: Monomial, generators: Sequence[Generator], tree: Tr
 def apply_operator(operator: Vector, generators: Sequence[Generator], tree: Tree) -> Tree:
     terms = operator.items()
     return add(*(factored_tree(value) * apply_monomial(m, generators, tree) for m, value in terms))
+
+
+def on_fixed_range(body: Tree, name: str, lower: Tree, upper: Tree) -> tuple[Tree, Tree, Tree]:
+    """An integrand and bounds after the change of variable that makes the finite bounds 0 and 1."""
+    x = symbol(name)
+    if lower == MINUS_INFINITY and upper == INFINITY:
+        return body, lower, upper
+    if upper == INFINITY:
+        return body.at({name: lower + x}), ZERO, INFINITY
+    if lower == MINUS_INFINITY:
+        return body.at({name: upper - x}), ZERO, INFINITY
+    return body.at({name: lower + (upper - lower) * x}) * (upper - lower), ZERO, ONE
+
+
+def finite_value(tree: Tree, values: Mapping[str, Tree]) -> Tree:
+    """``tree.at(values)``; a ``ZeroDivisionError`` if a part may be infinite, even beside a zero."""
+    if not tree.arguments:
+        return tree.at(values)
+    head, arguments = tree.head, tree.arguments
+    if (
+        head == "^"
+        and arguments[0].head in ("gamma", "factorial")
+        and (arguments[1].integer or 0) < 0
+    ):
+        pole = _is_infinite(arguments[0].at(values))
+        return ZERO if pole else tree.at(values)
+    parts = [finite_value(argument, values) for argument in arguments]
+    if head == "^" and _is_zero(parts[0]) and not (parts[1].rational or 0) > 0:
+        raise ZeroDivisionError
+    result = tree.mapped(dict(zip(arguments, parts, strict=True)).__getitem__)
+    if _is_infinite(result):
+        raise ZeroDivisionError
+    return result
+
+
+def _is_zero(tree: Tree) -> bool:
+    if tree.head == "binomial":
+        top, bottom = tree.arguments
+        return min(bottom.integer or 0, (top - bottom).integer or 0) < 0
+    return tree == ZERO
+
+
+def _is_infinite(tree: Tree) -> bool:
+    head, arguments = tree.head, tree.arguments
+    if not (isinstance(head, str) and arguments):
+        return False
+    last = arguments[-1].rational
+    if head in ("gamma", "psi", "beta", "factorial", "harmonic_number"):
+        checked = arguments[1:] if head == "psi" else arguments if head == "beta" else arguments[:1]
+        least = 0 if head in ("factorial", "harmonic_number") else 1
+        return any(each.integer is not None and each.integer < least for each in checked)
+    if "bessel" in head or "hankel" in head:
+        return last == 0 and not (head[-1] in "JI" and (arguments[0].rational or 0) >= 0)
+    if head in ("legendre_Q", "arctanh"):
+        return last in (1, -1)
+    shape = hypergeometric_shape(head)
+    return last == 0 if head == "log" else bool(shape and shape[0] > shape[1] and last == 1)

@@ -13,6 +13,7 @@ from fractions import Fraction
 from itertools import combinations
 from math import lcm, prod
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
@@ -64,12 +65,13 @@ class Requests:
 
 
 def _name_for(meaning: Tree, taken: Sequence[str]) -> str:
-    words = re.findall(
-        r"[A-Za-z0-9]+", describe(meaning).replace("^", " to ").replace("-", " minus ")
-    )
-    name = "_".join(words)[:40]
+    """A readable name, which no other constant gets."""
+    text = describe(meaning)
+    name = "_".join(re.findall(r"[A-Za-z0-9]+", text.replace("^", " to ")))[:32]
+    if not re.fullmatch(r"[a-z]+(\([A-Za-z0-9]+\))?|[A-Za-z0-9]+\^[A-Za-z0-9]+", text):
+        name += f"_{crc32(repr(meaning).encode()):08x}"
     name = name if name[0].isalpha() else "power_" + name
-    while name in taken or name == "I":
+    while name in taken:
         name += "_"
     return name
 
@@ -97,7 +99,7 @@ class Constants:
         requests: Requests,
         read: Callable[["Constants", Tree], RationalFunction],
     ) -> None:
-        self.requests = requests
+        self.requests, self._read = requests, read
         self._names: dict[Request, list[str]] = {}
         meanings: dict[str, Any] = {}
         for request, denominator in requests.denominators.items():
@@ -109,22 +111,25 @@ class Constants:
         self.moving_radicals = [self._names[r][0] for r in algebraic if r.base.symbols & moving]
         names = [*self.moving_radicals, *variables[:1], *(self._names[r][0] for r in algebraic)]
         ground = requests.number.field() if requests.number else Field(())
+        if clash := set(ground.names) & set(variables):
+            raise ValueError(
+                f"rename the variable {min(clash)}: an algebraic constant has that name"
+            )
         names += [*variables[1:], *meanings, *ground.names]
         self.field = Field(tuple(dict.fromkeys(names)), ground.moduli, ground.meanings | meanings)
+        self._ground = ground.names
         self._scales: dict[Request, RationalFunction] = {}
         for request in reversed(algebraic):
-            self._impose_modulus(request, read)
+            self._impose_modulus(request)
 
-    def _impose_modulus(
-        self, request: Request, read: Callable[["Constants", Tree], RationalFunction]
-    ) -> None:
+    def _impose_modulus(self, request: Request) -> None:
         field, name = self.field, self._names[request][0]
         root, meanings = field.generator(name).numerator, field.meanings
         if request.kind == "angle":
             modulus = root**2 + field.generator(self._names[request][1]).numerator ** 2 - 1
         else:
             # The generator is the radical times a denominator, which makes it integral.
-            degree, radicand = self.requests.denominators[request], read(self, request.base)
+            degree, radicand = self.requests.denominators[request], self._read(self, request.base)
             modulus = root**degree - radicand.numerator * radicand.denominator ** (degree - 1)
             self._scales[request] = field.fraction(radicand.denominator)
             meanings = meanings | {
@@ -165,9 +170,7 @@ class Constants:
         if result is None:
             known = [exact_value(self.requests.number)] if self.requests.number else []
             size = prod(int(each.degree()) for each in [*known, value])
-            check_limit(
-                "rank", 4 * size, "four times a bound on the degree of the algebraic constants"
-            )
+            check_limit("rank", size, "a bound on the degree of the algebraic constants")
             self.requests.number = primitive_element([*known, value])
             raise FieldGrewError
         return result
@@ -224,11 +227,23 @@ class Constants:
         return (express_number(turns, self.field) or self.field.zero).as_rational()
 
     def exp(self, argument: RationalFunction) -> RationalFunction:
-        if (turns := self._turns(argument)) is not None:
-            return self.algebraic(_root_of_unity(turns))
-        result = self.field.one
+        result, numeric = self.field.one, self.field.zero
+        if not self.field.names_in([argument.denominator]) & set(self.field.variables):
+            others = set(self.field.names) - {
+                *self._names.get(Request("power", PI), ()),
+                *self._ground,
+            }
+            part = self.field.fraction(
+                argument.numerator.subs(dict.fromkeys(others, 0)), argument.denominator
+            )
+            numeric = part - part.constant_term()
+        if (turns := self._turns(numeric)) is not None:
+            result, argument = self.algebraic(_root_of_unity(turns)), argument - numeric
         for unit, multiple in self._units(argument):
-            result *= self._power(Request("exp", unit=unit), multiple)
+            if unit.head == "log":
+                result *= self.root(self._read(self, unit.arguments[0]), multiple)
+            else:
+                result *= self._power(Request("exp", unit=unit), multiple)
         return result
 
     def log(self, argument: RationalFunction) -> RationalFunction:
@@ -245,6 +260,9 @@ class Constants:
                 turn = _root_of_unity(multiple / 2)
                 step = self.algebraic(QQbar(turn.real())), self.algebraic(QQbar(turn.imag()))
                 count = 1
+            elif unit.head == "arcsin" and multiple.denominator == 1:
+                count, up = int(multiple), self._read(self, unit.arguments[0])
+                step = self.root(1 - up**2, Fraction(1, 2)), up if count > 0 else -up
             else:
                 (up, along), count = self._generators(Request("angle", unit=unit), multiple)
                 step = along, up if count > 0 else -up
@@ -258,30 +276,48 @@ def _root_of_unity(turns: Fraction) -> Any:
     return QQbar.zeta(turns.denominator) ** turns.numerator
 
 
+def _is_rational(tree: Tree) -> bool:
+    """Whether it is a rational function of its symbols."""
+    return not tree.contains(
+        lambda part: (
+            part.head not in ("symbol", "number", "+", "*")
+            and not (part.head == "^" and part.arguments[1].integer)
+        )
+    )
+
+
 def _is_surely_transcendental(constant: Tree) -> bool:
     """Over the parameters: by Lindemann's theorem, or since an argument varies."""
     if constant.head == "^":
         base, exponent = constant.arguments
-        return base == PI or bool(exponent.symbols)
-    elementary = constant.head in ("exp", "cos", "log", "gamma", "bessel_J")
-    if elementary and constant.symbols:
-        return True
-    numeric = constant.head in ("exp", "cos", "log") and constant.arguments[0].head == "number"
-    return constant == PI or numeric
+        return base == PI or (bool(exponent.symbols) and _is_rational(exponent))
+    if constant.head in ("exp", "cos", "log") or (constant.head == "gamma" and constant.symbols):
+        return _is_rational(constant.arguments[0])
+    return constant == PI
+
+
+def _may_be_related(constants: list[Tree]) -> bool:
+    pairs = combinations(constants, 2)
+    return any(
+        one.symbols & other.symbols or not (one.symbols or other.symbols) for one, other in pairs
+    )
 
 
 def independence_assumptions(field: Field, names: set[str]) -> list[str]:
-    """What treating the constants among ``names`` as free parameters takes for granted."""
-    constants = [
-        meaning
-        for name, meaning in field.meanings.items()
-        if name in names and isinstance(meaning, Tree) and name not in field.moduli
-    ]
-    related = any(
-        first.symbols & second.symbols or not (first.symbols or second.symbols)
-        for first, second in combinations(constants, 2)
+    """What treating the constants among ``names`` as unrelated takes for granted."""
+    used = {n: m for n, m in field.meanings.items() if n in names and isinstance(m, Tree)}
+    free = [meaning for name, meaning in used.items() if name not in field.moduli]
+    radicals = [meaning for name, meaning in used.items() if name in field.moduli]
+    assumptions = []
+    if _may_be_related(free) or not all(map(_is_surely_transcendental, free)):
+        listed = ", ".join(map(describe, free))
+        assumptions.append(f"no algebraic equation over the parameters holds for {listed}")
+    is_reducible = (
+        any(power > 1 for _, power in (modulus.subs({name: 0})).factor_squarefree()[1])
+        for name, modulus in field.moduli.items()
+        if name in used
     )
-    if not related and all(map(_is_surely_transcendental, constants)):
-        return []
-    listed = ", ".join(map(describe, constants))
-    return [f"{listed} satisfy no algebraic equation over the parameters"]
+    if _may_be_related(radicals) or any(is_reducible):
+        listed = ", ".join(map(describe, radicals))
+        assumptions.append(f"only their own equations hold for {listed}")
+    return assumptions

@@ -18,6 +18,7 @@ from sage_redct.dfinite.table import (
     PRIMITIVES,
     REWRITES,
     definition_of,
+    loses_a_limit,
 )
 from sage_redct.dfinite.trees import BINDERS, PI, Tree, call, gamma, number, power, tree_of
 from sage_redct.errors import NotDFiniteError
@@ -68,6 +69,13 @@ def _unknown(tree: Tree, reason: str) -> NotDFiniteError:
     return NotDFiniteError(f"{describe(tree)} is not known to be D-finite: {reason}")
 
 
+def _may_be_periodic(tree: Tree) -> bool:
+    """As ``tan(k*pi/3)`` and ``(-1)^(k^2)`` are."""
+    base = tree.arguments[0]
+    is_unit = tree.head == "^" and not base.symbols and (base.rational or -1) == -1
+    return is_unit or tree.contains(lambda part: part == PI)
+
+
 class Reader:
     """Reads trees into one ring of formulas."""
 
@@ -105,7 +113,9 @@ class Reader:
                 opaque.append((gamma(tree_of(data)) if kind == "gamma" else data, int(rational)))
         for constant, count in opaque:
             if constant.symbols & self.ring.moving:
-                raise _unknown(context, f"{describe(tree)} is not an algebraic function")
+                raise _unknown(
+                    context, f"{describe(tree)} is not an algebraic function; change the variable"
+                )
             result *= self.constants.opaque(constant) ** count
         return result
 
@@ -180,7 +190,8 @@ class Reader:
             step = value.shift(name) - value
             if moving := step.names() & self.ring.moving:
                 reason = f"shifting {name} changes its {role} by an amount that depends on"
-                raise _refusal(tree, f"{reason} {min(moving)}")
+                refuse = _unknown if _may_be_periodic(tree) else _refusal
+                raise refuse(tree, f"{reason} {min(moving)}")
 
     def _check_index(self, tree: Tree, value: RationalFunction, role: str) -> None:
         """Shifts must change the value by a rational number, and derivations not at all."""
@@ -233,10 +244,18 @@ class Reader:
             return self.ring.scalar(self.constants.log(argument))
         return self.families.primitive(tree.head, argument) if argument else self.read(number(0))
 
-    def _foreign(self, tree: Tree) -> Formula:
+    def _may_end_series(self, upper: Tree) -> bool:
+        terms = upper.linear() if upper.symbols <= self.ring.shifted else None
+        if not terms or any(value.denominator > 1 for value in terms.values()):
+            return False
+        return any(terms[name] < 0 for name in upper.symbols) if upper.symbols else terms[""] <= 0
+
+    def _foreign(self, tree: Tree, reason: str | None = None) -> Formula:
         if not tree.symbols & self.ring.moving:
             return self._constant(tree)
-        if tree.head in NOT_D_FINITE:
+        if reason:
+            raise _unknown(tree, reason)
+        if tree.head in NOT_D_FINITE and not _may_be_periodic(tree):
             raise _refusal(tree, f"{tree.head} satisfies no linear equation of finite order")
         if tree.head in BINDERS:
             raise _unknown(tree, "use definite_sum or definite_integral on what has bounds")
@@ -253,15 +272,24 @@ class Reader:
                 self._check_index(tree, argument, "index")
             else:
                 self._check_argument(tree, argument)
+        if loses_a_limit(tree) and not any(
+            map(self._may_end_series, tree.arguments[: definition.module.rank])
+        ):
+            return self._foreign(tree, "its contiguity relations fail at 1")
         vector = definition.vector
         if isinstance(tree.head, Derivative):
             vector = definition.module.orbit(vector)[tree.head.orders]
         elif tree.head in DERIVATIVES:
             vector = definition.module.identity()[1]
+        images = self.families.images(definition, arguments)
         try:
-            vector = vector.substitute(self.field, self.families.images(definition, arguments))
+            vector = vector.substitute(self.field, images)
+            for generator, rows in definition.module.matrices.items():
+                if not (definition.analytic or isinstance(generator, Shift)):
+                    for row in rows:
+                        row.substitute(self.field, images)
         except ZeroDivisionError:
-            return self._foreign(tree)
+            return self._foreign(tree, "its equations are singular at these arguments")
         return self.families.combination(vector, self.families.basis(definition, arguments))
 
 

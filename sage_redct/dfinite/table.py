@@ -16,7 +16,7 @@ from sage_redct.arithmetic.relations import express
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import Definition
 from sage_redct.dfinite.module import Matrix, Module
-from sage_redct.dfinite.trees import HALF, PI, Tree, call, gamma, multiply
+from sage_redct.dfinite.trees import HALF, PI, Tree, add, call, gamma, multiply
 from sage_redct.operators.generators import Derivation, Generator, Shift
 
 # Written once, and evaluated both on rational functions and on trees.
@@ -143,6 +143,19 @@ def hypergeometric_shape(head: object) -> tuple[int, int] | None:
     """The numbers of upper and lower parameters, if ``head`` is a hypergeometric function."""
     match = re.fullmatch(r"hypergeometric_(\d+)_(\d+)", head) if isinstance(head, str) else None
     return (int(match[1]), int(match[2])) if match else None
+
+
+def loses_a_limit(tree: Tree) -> bool:
+    """
+    Whether a call is a hypergeometric series at 1 whose contiguity relations need it to end.
+
+    They hold ``1 - x`` times a derivative, which for a small integer excess does not tend to 0.
+    """
+    shape = hypergeometric_shape(tree.head)
+    if shape is None or shape[0] != shape[1] + 1 or tree.arguments[-1].rational != 1:
+        return False
+    excess = (add(*tree.arguments[shape[0] : -1]) - add(*tree.arguments[: shape[0]])).integer
+    return excess is not None and excess <= shape[0] - 2
 
 
 def _row(field: Field, values: Sequence[Any]) -> Vector:

@@ -9,6 +9,7 @@ from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.conversion import field_of, from_sage, join, sage_ring, vector_to_sage
 from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.numbers import IMAGINARY
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra
@@ -111,9 +112,10 @@ def _read_one(value: Any, generators: tuple[Generator, ...]) -> tuple[Algebra, V
         names = [name for name in names_in(str(value)) if name not in known]
         variables = {generator.variable for generator in generators} | set(names)
         for name in names:
-            if name[0] in "SD" and name[1:] in variables:
+            if _is_generator(name, variables):
                 raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
         field = Field(tuple(dict.fromkeys([g.variable for g in generators] + names)))
+        field = join(field, IMAGINARY.field()) if "I" in names else field
         return Algebra(field, generators), parse(str(value), Algebra(field, generators))
     if isinstance(value, Element):
         algebra = Algebra(field_of(value.parent()), ())
@@ -131,13 +133,23 @@ def read_operators(values: Sequence[Any], start: Algebra) -> tuple[Algebra, list
     return algebra, [algebra.adopt(operator, source) for source, operator in found]
 
 
-def generators_in(values: Sequence[Any]) -> tuple[Generator, ...]:
-    """The generators of the algebras that ``values`` belong to, or that texts mention."""
+def generators_in(
+    values: Sequence[Any], expected: Sequence[Generator] = ()
+) -> tuple[Generator, ...]:
+    """
+    The generators of the algebras that ``values`` belong to, or that texts mention.
+
+    A longer name, such as ``Delta``, is one only if its variable occurs too or it is ``expected``.
+    """
     generators: list[Generator] = []
+    names = [name for value in values if isinstance(value, str) for name in names_in(value)]
     for value in values:
         if is_operator(value):
             generators += plain_algebra(value.parent()).generators
-        elif isinstance(value, str):
-            names = [name for name in names_in(value) if name[0] in "SD" and name[1:2].isalpha()]
-            generators += map(generator_named, names)
+    known = {*names, *(generator.variable for generator in expected)}
+    generators += (generator_named(name) for name in names if _is_generator(name, known))
     return checked(list(dict.fromkeys(generators)))
+
+
+def _is_generator(name: str, variables: set[str]) -> bool:
+    return name[0] in "SD" and (name[1:] in variables or (len(name) == 2 and name[1].isalpha()))

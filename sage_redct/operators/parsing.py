@@ -37,6 +37,8 @@ class _Parser:
     def unexpected(self, token: str) -> ValueError:
         if "." in token:
             return ValueError(f"{token} is not exact; write it as a fraction")
+        if token == "(":
+            return ValueError(f"{self.text[:60]!r} is not rational; write constants by their names")
         kind = "unknown name" if token.isidentifier() and token not in self.atoms else "unexpected"
         return ValueError(f"{kind} {token or 'end'!r} in the operator {self.text[:60]!r}")
 

@@ -16,7 +16,7 @@ from sage_redct.arithmetic.polynomials import (
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.operators.generators import Generator
 from sage_redct.reduction.lagrange import Coefficients
-from sage_redct.reduction.scalar import Parts, ScalarReduction, Step
+from sage_redct.reduction.scalar import Parts, ScalarReduction, Step, splitting_error
 
 
 class HermiteReduction(ScalarReduction):
@@ -52,7 +52,13 @@ class HermiteReduction(ScalarReduction):
         offset = min(order - power for power, (_, order) in parts.items())
         slope = place.polynomial.derivative(0)
         entries = {p: rest * slope**p for p, (rest, order) in parts.items() if order - p == offset}
-        return offset, remainder(Vector(self.field, entries), place, 1)
+        indicial = remainder(Vector(self.field, entries), place, 1)
+        if (
+            place.degree > 1
+            and self.field.names_in(indicial.polynomials()) & self.field.moduli.keys()
+        ):
+            raise splitting_error(place)
+        return offset, indicial
 
     def _indicial_value(self, indicial: Vector, order: Polynomial) -> Polynomial:
         total, falling = 0 * self.field.unit, self.field.unit

@@ -41,6 +41,13 @@ Parts = dict[Place | None, Vector]
 Step = tuple[Parts, RationalFunction]
 
 
+def splitting_error(place: Place) -> NotImplementedError:
+    return NotImplementedError(
+        f"the algebraic constants may tell the roots of the singular factor {place} apart; "
+        "only the system reduction handles that"
+    )
+
+
 class ScalarReduction(ABC):
     """For an operator with polynomial coefficients in the main variable, nonzero at both ends."""
 
@@ -77,10 +84,7 @@ class ScalarReduction(ABC):
         }
         for place, (cofactor, _) in orders.items():
             if remove_factor(self.field.rationalize(cofactor)[1], place.polynomial)[1]:
-                raise NotImplementedError(
-                    f"the singular factor {place} splits over the algebraic constants; "
-                    "the system reduction handles this"
-                )
+                raise splitting_error(place)
         return {place: order for place, (_, order) in orders.items()}
 
     def parts(self, summands: Iterable[RationalFunction], start: Parts | None = None) -> Parts:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from math import gcd
+from operator import index
 from typing import Any
 
 from sage.structure.sage_object import SageObject
@@ -13,9 +15,10 @@ from sage_redct.arithmetic.partial_fractions import digits
 from sage_redct.arithmetic.places import Place
 from sage_redct.arithmetic.polynomials import coefficients, remove_factor
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.calculus import apply_operator
-from sage_redct.dfinite.symbolic import to_symbolic, to_tree
+from sage_redct.dfinite.calculus import apply_operator, finite_value
+from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import (
+    ZERO,
     Tree,
     multiply,
     polynomial_tree,
@@ -26,6 +29,9 @@ from sage_redct.operators.generators import Shift
 from sage_redct.operators.interface import read_operators, to_sage
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.search import as_operators
+
+# How far from a singular point to look for a regular one.
+MOST_STEPS = 100
 
 
 class Certificate(SageObject):
@@ -191,7 +197,7 @@ class Certificate(SageObject):
             sage: T.certificate("Sn - 2").laurent(n + 1)
             {-1: (n + 1)*binomial(n, k), 0: binomial(n, k)}
         """
-        terms = self._laurent(self._place_at(point), precision)
+        terms = self._laurent(self._place_at(point), index(precision))
         return {power: to_symbolic(tree) for power, tree in terms.items()}
 
     def _laurent(self, place: Place, precision: int) -> dict[int, Tree]:
@@ -210,7 +216,7 @@ class Certificate(SageObject):
         """
         The value of `G` at a point, found without expanding `G`.
 
-        Where a coefficient has a pole that a zero of the summand cancels, the value comes from
+        Where a pole meets a zero, the value of the certificate of a sum comes from
         the nearest regular point by `G(k + 1) = G(k) + L(f)(k)`.
 
         EXAMPLES::
@@ -222,20 +228,37 @@ class Certificate(SageObject):
             (-n, -1)
         """
         place = self._place_at(point)
-        try:
-            return to_symbolic(self._value(place))
-        except (ArithmeticError, RuntimeError) as error:
-            raise ValueError(f"the certificate is singular at {point}: {error}") from None
+        summand, is_sum = (
+            self._problem.presentation.expression,
+            isinstance(self._problem.bound, Shift),
+        )
+        with suppress(ZeroDivisionError):
+            return to_symbolic(self._regular_value(place))
+        for direction in (-1, 1) if summand and is_sum else ():
+            with suppress(ZeroDivisionError):
+                return to_symbolic(self._value_from_side(place, direction, summand or ZERO))
+        raise ValueError(f"the certificate is singular at {point}; see laurent()")
 
-    def _value(self, place: Place) -> Tree:
-        problem, point = self._problem, tree_of(self._root(place))
-        if not self._has_pole(place):
-            return self._laurent(place, 1).get(0, to_tree(0)).at({self._variable: point})
-        summand = problem.presentation.expression
-        if summand is None or not isinstance(problem.bound, Shift):
-            raise ArithmeticError("a coefficient has a pole there; see laurent()")
+    def _regular_value(self, place: Place) -> Tree:
+        if self._has_pole(place):
+            raise ZeroDivisionError
+        values = {self._variable: tree_of(self._root(place))}
+        for function in self._problem.functions:
+            finite_value(function, values)
+        return finite_value(self._laurent(place, 1).get(0, ZERO), values)
+
+    def _value_from_side(self, place: Place, direction: int, summand: Tree) -> Tree:
+        problem, point, total = self._problem, tree_of(self._root(place)), ZERO
         image = apply_operator(self._telescoper, problem.free, summand)
-        return self._value(problem.places.shifted(place, 1)) + image.at({self._variable: point - 1})
+        for distance in range(1, MOST_STEPS):
+            position = point - distance if direction < 0 else point + distance - 1
+            total -= direction * finite_value(image, {self._variable: position})
+            with suppress(ZeroDivisionError):
+                return (
+                    self._regular_value(problem.places.shifted(place, -direction * distance))
+                    + total
+                )
+        raise ZeroDivisionError
 
 
 def _certificate_of(element: Any) -> Any:

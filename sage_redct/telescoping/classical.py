@@ -50,6 +50,8 @@ def additive_decomposition(
 def _inverse_image(function: Any, bound: Generator) -> Any:
     problem = pose(function, bound, ())
     if problem.quotient.image(problem.algebra.identity):
+        for assumption in problem.assumptions():
+            raise NotImplementedError(f"there is none if {assumption}, which is not proved")
         return None
     return _expression(problem, _decomposed(problem)[0])
 

@@ -1,16 +1,19 @@
 """Closure properties and relations of a given shape, on plain data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 
+from sage_redct.arithmetic.conversion import join
+from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, lcm
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.closure import present
 from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.module import Presentation
-from sage_redct.dfinite.trees import Tree, call, symbol
-from sage_redct.operators.algebra import Monomial, degrevlex, normalized
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.trees import Tree, call, generator_tree, symbol
+from sage_redct.operators.algebra import Algebra, Monomial, degrevlex, normalized
 from sage_redct.operators.generators import Generator, checked
 from sage_redct.operators.groebner import Divisors
 
@@ -49,7 +52,11 @@ def relations_with_support(
     orbit = presentation.module.orbit(presentation.vector)
     images = [orbit[monomial] for monomial in monomials]
     common = reduce(lcm, (image.denominator for image in images), field.unit)
-    indices = [field.index[name] for name in eliminated]
+    indices = [
+        i
+        for name, i in field.index.items()
+        if generator_tree(field, name).symbols & set(eliminated)
+    ]
 
     def by_eliminated_powers(image: Vector) -> Vector:
         terms: dict[object, dict[Monomial, Polynomial]] = {}
@@ -63,3 +70,30 @@ def relations_with_support(
     found = dependencies([by_eliminated_powers(image) for image in images]).items()
     relations = (Vector.unit(field, index) - combination for index, combination in found)
     return [normalized(relation.rekeyed(monomials.__getitem__)) for relation in relations]
+
+
+def is_contained(generators: Divisors, basis: Divisors) -> bool:
+    """Whether operators reduce to zero by a basis in the same generators, over any constants."""
+    fields = [each.algebra.field for each in (generators, basis)]
+
+    def decide(field: Field, moved: Callable[[Vector], Vector]) -> bool:
+        algebra = Algebra(field, basis.algebra.generators)
+        source = Algebra(field, generators.algebra.generators)
+        common = Divisors(algebra, map(moved, basis.operators))
+        return not any(common.reduce(algebra.adopt(moved(g), source)) for g in generators.operators)
+
+    def by_meanings(reader: Reader) -> bool:
+        def moved(operator: Vector) -> Vector:
+            trees = (generator_tree(operator.field, name) for name in operator.field.names)
+            return operator.substitute(reader.field, [reader.scalar(tree) for tree in trees])
+
+        return decide(reader.field, moved)
+
+    if any(field.meanings for field in fields):
+        trees = [generator_tree(field, name) for field in fields for name in field.names]
+        return with_reader(
+            by_meanings,
+            sorted({name for tree in trees for name in tree.symbols}),
+            basis.algebra.generators,
+        )
+    return decide(field := join(*fields), lambda operator: operator.over(field))

@@ -39,7 +39,12 @@ def _variable(field: Field, name: str, latex: bool) -> str:
     if tree.head == "symbol" and not latex:
         return name
     text = str(to_symbolic(tree)._latex_() if latex else to_symbolic(tree))
-    return _bracket(text, latex) if tree.head in ("^", "*", "exp") else text
+    is_atomic = (
+        tree.head in ("symbol", "cos", "sin", "log")
+        or name in ("I", "pi")
+        or name.startswith("sqrt")
+    )
+    return text if is_atomic else _bracket(text, latex)
 
 
 def _polynomial(polynomial: Polynomial, field: Field, latex: bool) -> str:

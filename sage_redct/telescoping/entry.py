@@ -21,6 +21,7 @@ from sage_redct.operators.generators import (
 )
 from sage_redct.operators.groebner import groebner_basis, trimmed
 from sage_redct.operators.interface import (
+    generators_in,
     is_operator,
     read_generators,
     read_operators,
@@ -71,7 +72,7 @@ def pose(function: Any, bound: Generator, operators: Any, algorithm: str = "syst
     free = free_generators(operators, bound)
     if not is_ideal(function):
         return Problem.of(present(to_tree(function), (bound, *free))[0], bound, free, algorithm)
-    presentation = _as_ideal(function, ())._presentation
+    presentation = _as_ideal(function, (bound, *free))._presentation
     available = presentation.module.algebra.generators
     _require((bound, *free), available)
     if operators is None:
@@ -230,7 +231,9 @@ def declare_function(name: str, variables: Any, equations: Any) -> Any:
         raise ValueError(f"{name} is already the name of a function")
     if not is_ideal(equations):
         raise TypeError(f"expected an ideal or a list of operators, not {equations!r}")
-    available = {g.variable: g for g in _as_ideal(equations, ())._algebra.generators}
+    expected = [Shift(each) for each in names]
+    found = generators_in(equations, expected) if isinstance(equations, list | tuple) else ()
+    available = {g.variable: g for g in _as_ideal(equations, found)._algebra.generators}
     if sorted(names) != sorted(available):
         raise ValueError(f"the variables must be those with an operator: {', '.join(available)}")
     basis = annihilator(equations, [available[each].name for each in names])._basis

@@ -21,7 +21,7 @@ from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, generator_tree
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator, split_names, variable_name
+from sage_redct.operators.generators import Generator, checked, split_names, variable_name
 from sage_redct.operators.groebner import Divisors, groebner_basis, trimmed
 from sage_redct.operators.interface import (
     generators_in,
@@ -45,7 +45,7 @@ def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
         value = [value.ring().zero(), *value.gens()]
     if not isinstance(value, list | tuple):
         raise TypeError(f"expected an ideal or a list of operators, not {value!r}")
-    generators = read_generators([g.name for g in dict.fromkeys(generators_in(value) + generators)])
+    generators = checked(list(dict.fromkeys(generators_in(value, generators) + generators)))
     return groebner_basis(*read_operators(value, Algebra(Field(()), generators)))
 
 
@@ -146,15 +146,10 @@ class DFiniteIdeal(Parent):
             return NotImplemented
         if set(self._algebra.generators) != set(other._algebra.generators):
             return False
-        algebra = Algebra(
-            join(other._algebra.field, self._algebra.field), other._algebra.generators
-        )
-        basis = Divisors(
-            algebra, (algebra.adopt(g, other._algebra) for g in other._basis.operators)
-        )
-        return not any(
-            basis.reduce(algebra.adopt(g, self._algebra)) for g in self._generators.operators
-        )
+        return closures.is_contained(self._generators, other._basis)
+
+    def __lt__(self, other: object) -> bool:
+        return self <= other and self != other
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, DFiniteIdeal) and self <= other <= self)
@@ -234,6 +229,17 @@ class DFiniteIdeal(Parent):
         """
         return self._gens[index]
 
+    def ngens(self) -> int:
+        """
+        The number of :meth:`gens`.
+
+        EXAMPLES::
+
+            sage: annihilator(sin(x), "Dx").ngens()
+            1
+        """
+        return len(self._generators.operators)
+
     def rank(self) -> Any:
         """
         The dimension of the quotient of the algebra by this ideal.
@@ -268,7 +274,7 @@ class DFiniteIdeal(Parent):
 
             sage: k = var("k")
             sage: annihilator((pi + e)^k, "Sk").assumptions()
-            ['pi, e satisfy no algebraic equation over the parameters']
+            ['no algebraic equation over the parameters holds for pi, e']
         """
         return [] if self._source is None else module_assumptions(self._source)
 
@@ -429,6 +435,8 @@ class DFiniteIdeal(Parent):
             monomials = list(
                 product(*(range(tops.get(g, 0) + 1) for g in self._algebra.generators))
             )
+        elif isinstance(support, str):
+            raise TypeError("the support must be a list of monomials or a dictionary of powers")
         else:
             monomials = [monomial for each in support for monomial in self._own(each).entries]
         found = closures.relations_with_support(self._presentation, monomials, eliminated)
