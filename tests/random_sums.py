@@ -72,7 +72,7 @@ def random_sum(seed):
             continue
         summand = prod(parts, start=parse(f"({base})^k"))
         # Sage cancels equal factors before we see them, which changes where terms exist.
-        if len(parts) == 1 or not (parts[0] * parts[1]).normalize().is_numeric():
+        if len(parts) == 1 or not (parts[0] * parts[1]).is_numeric():
             break
     (low, lower), (high, upper) = _bound(random, [0, 0, 0, -1, 1]), _bound(random, [0, 1, 1, 1, 2])
 

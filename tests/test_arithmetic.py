@@ -11,6 +11,7 @@ from sage_redct.arithmetic.modular import Span
 from sage_redct.arithmetic.numbers import as_algebraic, express_number, primitive_element
 from sage_redct.arithmetic.partial_fractions import decompose, recompose
 from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.polynomials import factorization
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 
@@ -113,3 +114,10 @@ def test_shiftless_decomposition_over_a_fraction_field():
 def test_shiftless_decomposition_refuses(value, error, message):
     with pytest.raises(error, match=message):
         shiftless_decomposition(value)
+
+
+def test_factors_with_large_coefficients():
+    polynomial = own(-6 * (10**12 * n + 1) * (10**13 * n + 3) * (n + 10**11) ** 2).numerator
+    unit, factors = factorization(polynomial)
+    assert len(factors) == 3
+    assert unit * prod(factor**power for factor, power in factors) == polynomial

@@ -138,7 +138,19 @@ def test_a_certificate_with_a_nonzero_limit():
     assert value == 4
 
 
-@pytest.mark.parametrize("text", ["1/(k + 1)", "2^k*(n + 1)", "factorial(k)", "(-1)^k"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1/(k + 1)",
+        "2^k + 3^k",
+        "k + (-1)^k",
+        "fibonacci(k)",
+        "harmonic_number(k)/(k + 1)",
+        "2^k*(n + 1)",
+        "factorial(k)",
+        "(-1)^k",
+    ],
+)
 def test_divergence(text):
     for operators in ("", "Sn"):
         with pytest.raises(UndefinedSumError, match="diverges"):
@@ -176,7 +188,7 @@ def test_several_shifted_variables_come_with_a_region():
     [
         ((k, k, 0, n / 2, "Sn"), ValueError, "use floor"),
         ((k, k, 0, n**2, "Sn"), ValueError, "not linear"),
-        ((k, k, 0, x, "Sn"), ValueError, "x, which is not shifted"),
+        ((k, k, 0, x, "Sn"), ValueError, "x, which is not taken as an integer"),
         ((k, k, 0, k, "Sn"), ValueError, "free of k"),
         ((k, k, 0, 2.5, "Sn"), TypeError, "floating-point"),
         ((k, k), TypeError, "both bounds"),
@@ -190,3 +202,48 @@ def test_several_shifted_variables_come_with_a_region():
 def test_bad_sums(arguments, error, message):
     with pytest.raises(error, match=message):
         definite_sum(*arguments)
+
+
+def test_what_does_not_diverge_and_what_does():
+    assert definite_sum(parse("sin(pi*n)*k"), k, 1, Infinity, "Sn").assumptions()
+    with pytest.raises(UndefinedSumError, match="diverges"):
+        definite_sum(x**k, k, -Infinity, Infinity)
+
+
+def test_limits_of_harmonic_numbers():
+    f = parse("harmonic_number(k + n) - harmonic_number(k) - n/k")
+    assert definite_sum(f, k, 1, Infinity, "Sn").terms(3) == [0, -1, parse("-5/2")]
+    g = parse("k*psi(1, k) + harmonic_number(k, 3)*(k + 1)/k")
+    total = definite_sum(g.subs({k: k + 1}) - g, k, 1, Infinity)
+    assert cancels([total.relations()[0][1], parse("1 + pi^2/6 - zeta(3)")])
+    assert total.assumptions() == []
+
+
+@pytest.mark.parametrize(
+    ("text", "upper"),
+    [
+        ("binomial(n, (k + 1)^2 - k^2)", "n"),
+        ("hypergeometric([-k, n], [2], 1)", "n"),
+        ("Sum(binomial(k, j), j, 0, n - k)", "n"),
+        ("Sum(1/j, j, 1, k)", "floor(n/2)"),
+    ],
+)
+def test_awkward_summands(text, upper):
+    f, upper = parse(text), parse(upper)
+    found = definite_sum(f, k, 0, upper, "Sn").terms(12)
+    for index in (3, 10, 11):
+        terms = (at(f, n=index, k=j) for j in range(int(at(upper, n=index)) + 1))
+        assert found[index] == sum(map(expanded, terms))
+
+
+def expanded(term):
+    name = getattr(term.operator(), "name", str)()
+    if name == "sum":
+        body, index, lower, upper = term.operands()
+        return sum(body.subs({index: j}) for j in range(int(lower), int(upper) + 1))
+    return sum(term.terms()) if name == "hypergeometric" else term
+
+
+def test_a_zero_factor_hides_no_undefined_one():
+    with pytest.raises(NotDFiniteError, match="inverse"):
+        definite_sum(parse("binomial(n, k)/(1 + (-1)^k)"), k, n + 1, 2 * n + 1, "Sn")

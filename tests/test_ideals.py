@@ -2,6 +2,7 @@
 
 import pickle
 import pickletools
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -135,6 +136,14 @@ def test_closures_agree_with_expressions():
     assert first.eliminate("Sn") == annihilator(FIRST, "Dx")
 
 
+def retried(method, *arguments, **keywords):
+    """Some versions of ore_algebra fail on the first use of each algebra that they build."""
+    for _ in range(5):
+        with suppress(IndexError, NotImplementedError):
+            return method(*arguments, **keywords)
+    return method(*arguments, **keywords)
+
+
 def test_closures_agree_with_ore_algebra(ore_algebra):
     first, second = ideal_of(FIRST), ideal_of(SECOND)
     left, right = first.ore_ideal(), second.ore_ideal()
@@ -149,7 +158,7 @@ def test_closures_agree_with_ore_algebra(ore_algebra):
     x, y = QQ["x,y"].fraction_field().gens()
     values = {"x": x**2, "y": 1 / (x - y)}
     assert annihilator(
-        plane.ore_ideal().annihilator_of_composition(**values)
+        retried(plane.ore_ideal().annihilator_of_composition, **values)
     ) == plane.annihilator_of_composition(**values)
 
 

@@ -147,3 +147,34 @@ def test_undecided(left, right, operators, reason):
 def test_series_at_awkward_points_mislead_no_verdict(left, right, is_true):
     status = prove_identity(parse(left), parse(right), "Dx").status
     assert status != ("disproved" if is_true else "proved")
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "operators"),
+    [
+        ("binomial(n, m + 1)", "0", "Sn Sm"),
+        ("Sum(binomial(k, m + 3), k, 0, n)", "0", "Sn Sm"),
+        ("Sum(binomial(-k/2, k/2), k, 1, n)", "0", "Sn"),
+        ("2*hypergeometric([1, 1, 1], [2, 2], 1)", "hypergeometric([1, 1, 1], [2, 3], 1)", ""),
+        (
+            "Sum(hypergeometric([1, 1, 1], [2, k + 2], 1), k, 0, n)",
+            "(n + 1)*(n + 2)/2*hypergeometric([1, 1, 1], [2, 2], 1)",
+            "Sn",
+        ),
+    ],
+)
+def test_false_identities_are_not_proved(left, right, operators):
+    assert not prove_identity(parse(left), parse(right), operators)
+
+
+def test_a_second_shifted_variable_is_generic():
+    left = parse("Sum(binomial(m, k)*binomial(r, n - k), k, 0, n)")
+    verdict = prove_identity(left, parse("binomial(m + r, n)"), "Sn Sm")
+    assert verdict
+    assert "m is generic" in verdict.assumptions()[0]
+
+
+def test_a_floor_in_the_summand():
+    assert prove_identity(
+        parse("Sum(binomial(floor(n/2), k), k, 0, n)"), parse("2^floor(n/2)"), "Sn"
+    )

@@ -14,6 +14,7 @@ from sage_redct.arithmetic.polynomials import (
     coefficients,
     content,
     degree,
+    factorization,
     leading_coefficient,
     remove_factor,
     shift,
@@ -81,7 +82,7 @@ class Places:
                 divisor[place] = multiplicity
                 if polynomial.is_constant():
                     return divisor
-        for part, power in polynomial.factor_squarefree()[1]:
+        for part, power in factorization(polynomial, "factor_squarefree")[1]:
             found = self._orbits.factor(polynomial_to_sage(part, self._plain, self._ring))
             for factor, orbit, position, _ in found:
                 primitive = content([from_sage(factor, self._plain).numerator.primitive()[1]])

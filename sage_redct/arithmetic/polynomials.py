@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
 
-from flint import fmpz_poly
+from flint import fmpq_mpoly, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 # An ``fmpz_mpoly``. Its stubs cannot express the mixed arithmetic with ``int`` used throughout.
@@ -108,9 +108,24 @@ def used_indices(polynomials: Iterable[Polynomial]) -> set[int]:
     return {index for pattern in patterns for index, used in enumerate(pattern) if used}
 
 
+def factorization(
+    polynomial: Polynomial, method: str = "factor"
+) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """The constant, and the factors with multiplicities, by ``factor`` or ``factor_squarefree``."""
+    try:
+        unit, factors = getattr(polynomial, method)()
+    except OverflowError:
+        # python-flint 0.9 cannot sort integer factors with large coefficients.
+        unit, rational = getattr(fmpq_mpoly(polynomial), method)()
+        factors = [
+            (polynomial.context().from_dict({e: c.p for e, c in f.terms()}), m) for f, m in rational
+        ]
+    return int(unit), [(factor, int(multiplicity)) for factor, multiplicity in factors]
+
+
 def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """The nonconstant irreducible factors, with multiplicities."""
-    return [(factor, int(power)) for factor, power in polynomial.factor()[1]]
+    return factorization(polynomial)[1]
 
 
 def integer_roots(polynomial: Polynomial, index: int = 0) -> list[int]:

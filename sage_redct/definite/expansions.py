@@ -10,6 +10,8 @@ from fractions import Fraction
 from math import factorial
 from typing import NamedTuple
 
+from flint import fmpq
+
 from sage_redct.definite.explicit import hypergeometric_term
 from sage_redct.dfinite.table import hypergeometric_shape
 from sage_redct.dfinite.trees import (
@@ -20,6 +22,7 @@ from sage_redct.dfinite.trees import (
     ZERO,
     Operand,
     Tree,
+    add,
     as_tree,
     call,
     gamma,
@@ -153,6 +156,18 @@ def gauss_at_one(a: Tree, b: Tree, c: Tree) -> list[Branch]:
         return logarithmic(i) * (above - call("psi", 0, i + 1) - call("psi", 0, excess + i + 1))
 
     return [Branch(ZERO, 0, finite), Branch(excess, 1, logarithmic), Branch(excess, 0, regular)]
+
+
+def polygamma_at_infinity(order: int, z: Tree, count: int) -> tuple[Tree, Tree]:
+    """Some terms of Stirling's series for a derivative of ``psi``, and the size of the next."""
+    terms = [call("log", z) if not order else -factorial(order - 1) * (-z) ** -order]
+    for i in range(1, count + 1):
+        bernoulli = fmpq.bernoulli(i)
+        weight = Fraction(
+            int(bernoulli.p) * factorial(order + i - 1), int(bernoulli.q) * factorial(i)
+        )
+        terms.append(-weight * (-z) ** (-order - i))
+    return add(*terms), z ** (-order - count - 1)
 
 
 JACOBI_LIKE = ("legendre_P", "chebyshev_T", "chebyshev_U", "gegenbauer", "jacobi_P")

@@ -8,7 +8,7 @@ Singularities are not split over algebraic extensions.
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
-from math import ceil, floor, prod
+from math import ceil, comb, floor, prod
 from typing import NamedTuple
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -26,6 +26,7 @@ from sage_redct.arithmetic.polynomials import (
     leading_coefficient,
     remove_factor,
 )
+from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
@@ -43,9 +44,8 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.operators.generators import Shift
 from sage_redct.reduction.existence import transported
-from sage_redct.reduction.lagrange import from_adjoint
-from sage_redct.reduction.recurrence import RecurrenceReduction
 from sage_redct.reduction.regions import singular_places
+from sage_redct.reduction.scalar import indicial_at_infinity
 from sage_redct.settings import check_limit
 
 Operator = Sequence[RationalFunction]
@@ -153,26 +153,71 @@ def may_interlace(operator: Operator, period: int) -> bool:
     return False
 
 
-def _twisted(operator: Operator, ratio: RationalFunction) -> RecurrenceReduction:
-    """The reduction whose kernel is the rational multiples of a term that solve the operator."""
+def _twisted(operator: Operator, ratio: RationalFunction) -> list[RationalFunction]:
+    """The polynomial operator for the rational multiples of a term that solve ``operator``."""
     field, name = ratio.field, ratio.field.names[0]
     values, scale = {}, field.one
     for index, value in enumerate(operator):
         values[index] = value * scale
         scale *= ratio.shift(name, index)
-    cleared, order = Vector.of(field, values).primitive(), len(operator) - 1
-    backward = [cleared[order - index].shift(name, -order) for index in range(order + 1)]
-    return RecurrenceReduction(Shift(name), from_adjoint(Shift(name), backward))
+    cleared = Vector.of(field, values).primitive()
+    return [cleared[index] for index in range(len(operator))]
 
 
-def _local_types(operator: Operator) -> list[tuple[RationalFunction, range]]:
+def _indicial(operator: Operator) -> RationalFunction:
+    """Its roots, in the main variable, are the degrees that rational solutions can have."""
+    zero = operator[0].field.zero
+    by_differences = [
+        sum((c * comb(i, j) for i, c in enumerate(operator)), zero) for j in range(len(operator))
+    ]
+    return indicial_at_infinity(by_differences)[1]
+
+
+def _rational_solutions(operator: Operator, places: Places) -> list[RationalFunction]:
+    """A basis, from Abramov's bound on the denominator."""
+    field, order = operator[0].field, len(operator) - 1
+    name, denominator = field.names[0], field.one
+    first, last = (
+        places.factor(field.rationalize(each.numerator)[1])
+        for each in (operator[0], operator[-1].shift(name, -order))
+    )
+    for found in by_orbit([*first, *last]).values():
+        span = places.span(found)
+        for index, place in enumerate(span):
+            below = sum(first.get(each, 0) for each in span[: index + 1])
+            above = sum(last.get(each, 0) for each in span[index:])
+            denominator *= field.fraction(place.polynomial) ** min(below, above)
+    top = max(integer_roots(_indicial(operator).numerator), default=0) + degree(
+        denominator.numerator
+    )
+    check_limit("degree", top, "the degree of a rational solution")
+    cleared, variable = (
+        _twisted(operator, denominator / denominator.shift(name)),
+        field.generator(name),
+    )
+    images = []
+    for _ in range(top + 1):
+        images.append(
+            Vector.reduced(
+                field, dict(enumerate(coefficients(sum(cleared, field.zero).numerator))), field.unit
+            )
+        )
+        cleared = [value * (variable + index) for index, value in enumerate(cleared)]
+    relations = (Vector.unit(field, index) - rest for index, rest in dependencies(images).items())
+    return [
+        sum((c * variable**power for power, c in each.items()), field.zero) / denominator
+        for each in relations
+    ]
+
+
+def _local_types(operator: Operator, places: Places) -> list[tuple[RationalFunction, range]]:
     """
     For each orbit a monic factor without zeros at n >= 0, and its possible exponents.
 
     Across an orbit, no solution gains a higher pole than the product of the companion matrices.
     """
     field, order = operator[0].field, len(operator) - 1
-    shift, places = Shift(field.names[0]), Places(field)
+    shift = Shift(field.names[0])
     last = Vector.of(
         field, {index: -value / operator[-1] for index, value in enumerate(operator[:-1])}
     )
@@ -205,12 +250,13 @@ def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
     field = reader.field
     name, variable = field.names[0], field.generator(field.names[0])
     growth = [
-        (slope, base, _twisted(operator, base * variable**slope).indicial)
+        (slope, base, _indicial(_twisted(operator, base * variable**slope)))
         for slope, base in _growth_types(operator, reader)
     ]
     if not growth:
         return []
-    types = _local_types(operator)
+    places = Places(field)
+    types = _local_types(operator, places)
     check_limit(
         "degree",
         prod(len(span) for _, span in types) // 100,
@@ -228,8 +274,8 @@ def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
             offset = sum((s * e for s, e in zip(seconds, exponents, strict=True) if e), field.zero)
             if integer_roots(indicial.at({name: variable + offset}).numerator):
                 factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
-                reduction = _twisted(operator, Term(base, factors, field.one).ratio)
+                twisted = _twisted(operator, Term(base, factors, field.one).ratio)
                 solutions += [
-                    Term(base, factors, reduction.expand(w)) for w in reduction.echelon.kernel
+                    Term(base, factors, each) for each in _rational_solutions(twisted, places)
                 ]
     return solutions

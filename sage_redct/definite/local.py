@@ -14,20 +14,22 @@ from sage_redct.definite.expansions import (
     gauss_at_one,
     is_bessel,
     legendre_q_remainder,
+    polygamma_at_infinity,
 )
 from sage_redct.definite.explicit import POLYNOMIALS, choose
 from sage_redct.definite.regions import CutError, Region, Segment, sweep
-from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
+from sage_redct.definite.regular import Resolver, UndefinedTermError, regular, unresolved
 from sage_redct.definite.series import Scale, Series, UndecidedError
 from sage_redct.definite.singularities import loci
 from sage_redct.dfinite.calculus import derivative, on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
-from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.symbolic import describe, symbolic_function, to_tree
 from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of
 from sage_redct.dfinite.trees import (
     BINDERS,
+    EULER_GAMMA,
     HALF,
     INFINITY,
     MINUS_INFINITY,
@@ -301,6 +303,8 @@ class _Expander:
             self.assume_real(large)
             decay = 0 if head in ("cos", "sin") else -1 if head.startswith("spherical") else -HALF
             return self.power(argument, as_tree(decay)).bound()
+        if head in ("psi", "harmonic_number") and self.direction(large) > 0:
+            return self.polygamma(tree)
         if head == "arctan":
             return self.integrated(tree, self.direction(large) * PI / 2)
         if head == "erf":
@@ -310,6 +314,21 @@ class _Expander:
             size = variable ** Fraction(-1 if head == "airy_ai" else 1, 4)
             return self.series(call("exp", variable ** (3 * HALF) * Fraction(-2, 3)) * size).bound()
         raise UndecidedError
+
+    def polygamma(self, tree: Tree) -> Series:
+        is_psi = tree.head == "psi"
+        order, z = tree.arguments if is_psi else (tree.arguments[1] - 1, tree.arguments[0] + 1)
+        if order.integer is None or order.integer < 0:
+            raise UndecidedError
+        known, error = polygamma_at_infinity(order.integer, z, self.depth)
+        if not is_psi:
+            limit = (
+                to_tree(symbolic_function("zeta", 1)(order.integer + 1))
+                if order.integer
+                else EULER_GAMMA
+            )
+            known = limit + known * Fraction((-1) ** order.integer, factorial(order.integer))
+        return self.series(known) + self.series(error).bound()
 
     def adopted(
         self, series: Series, coefficient: Callable[[Tree], Tree], values: dict[str, Tree]
@@ -336,7 +355,7 @@ class _Expander:
         body, index, lower, upper = tree.arguments
         name, region = index.value, self.region
         first, last = (
-            None if b in (INFINITY, MINUS_INFINITY) else regular(b, region, _unresolved)
+            None if b in (INFINITY, MINUS_INFINITY) else regular(b, region, unresolved)
             for b in (lower, upper)
         )
         if first is None:
@@ -348,7 +367,7 @@ class _Expander:
             segment.prefer_points()
             start = segment.lower or first
             found = expand(
-                regular(body, segment, _unresolved), self.approach, segment, _unresolved, self.depth
+                regular(body, segment, unresolved), self.approach, segment, unresolved, self.depth
             )
             slopes = {
                 scale.symbolic.derivative(name).as_rational()
@@ -373,7 +392,7 @@ class _Expander:
             return self.adopted(found.bound(), lambda term: term, {name: start})
 
         def single(position: Tree) -> Series:
-            return self.series(regular(body, region, _unresolved, {name: position}))
+            return self.series(regular(body, region, unresolved, {name: position}))
 
         return sum(sweep(Segment(region, name, first, last), whole, single), Series(self.ring))
 
@@ -391,7 +410,7 @@ class _Expander:
         body, index, lower, upper = tree.arguments
         if self.approach.variable in lower.symbols | upper.symbols:
             body, lower, upper = on_fixed_range(body, index.value, lower, upper)
-        found = expand(body, self.approach, self.region, _unresolved, self.depth)
+        found = expand(body, self.approach, self.region, unresolved, self.depth)
         if any(index.value in scale.symbolic.names() for scale in found.orders()):
             raise UndecidedError
         if (
@@ -403,7 +422,3 @@ class _Expander:
                 f"{describe(tree)} may be expanded under the sign as {self.approach}"
             )
         return self.adopted(found, lambda term: call("integrate", term, index, lower, upper), {})
-
-
-def _unresolved(held: Tree, region: Region) -> Tree:
-    return held

@@ -15,7 +15,7 @@ from sage_redct.definite.equations import Analysis, Equation, Quantity, quantity
 from sage_redct.definite.ledger import Ledger
 from sage_redct.definite.nonzero import avoid_zeros
 from sage_redct.definite.piecewise import Piecewise, simplified
-from sage_redct.definite.regions import Chamber, Region
+from sage_redct.definite.regions import Chamber, Region, Thickened
 from sage_redct.definite.regular import UndefinedTermError, regular
 from sage_redct.definite.summation import SHORT
 from sage_redct.definite.telescopers import Telescopers
@@ -82,12 +82,36 @@ def _resolved(held: Tree, region: Region) -> Tree:
         if count is not None and count < SHORT:
             return quantity.value(region)
     if len(moving) == 1 and isinstance(moving[0], Shift):
-        function, start, offset = _sequence(held, moving[0].variable, region.ledger)
-        index = symbol(moving[0].variable) + offset
+        name = moving[0].variable
+        residue, period = _class_for(held, name, region)
+        section = held.at({name: period * symbol(name) + residue})
+        function, start, offset = _sequence(section, name, region.ledger)
+        index = (symbol(name) - residue) / period + offset
         if region.is_nonnegative(index - start):
             return call(function, index)
         region.prefer_points()
-    return _on_region(quantity, moving, region)
+    # The module must hold in every residue class, which a thickened region never tells apart.
+    return _on_region(quantity, moving, Thickened(region, {}))
+
+
+def _class_for(held: Tree, name: str, region: Region) -> tuple[int, int]:
+    """The residue and the period of the class on which to study a sequence that holds ``n/2``."""
+
+    def is_fractional(part: Tree) -> bool:
+        terms = part.linear() if name in part.symbols else None
+        return terms is not None and terms[name].denominator > 1
+
+    def ask_for_period(part: Tree) -> bool:
+        if part.head in ("floor", "ceil") and region.linear(part.arguments[0]) is not None:
+            region.floor(part.arguments[0])
+        return False
+
+    body, _, *bounds = held.arguments
+    needs_class = body.contains(is_fractional) or any(map(is_fractional, bounds))
+    if not (needs_class and isinstance(region, Chamber)):
+        return 0, 1
+    body.contains(ask_for_period)
+    return region.classes[name]
 
 
 def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:

@@ -10,7 +10,8 @@ from sage_redct.definite.regions import Region
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
-from sage_redct.operators.generators import Derivation
+from sage_redct.errors import NotDFiniteError
+from sage_redct.operators.generators import Derivation, Shift
 
 
 def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region) -> bool:
@@ -94,11 +95,18 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
         )
     if tree.head in ("gamma", "exp") or (not tree.symbols and is_surely_nonzero(tree)):
         return True
-    key = "denominator", tree
+    key = "denominator", tree, region.integers
     if key not in region.ledger.cache:
-        region.ledger.cache[key] = formula_of(tree)
+        try:
+            region.ledger.cache[key] = formula_of(tree, [Shift(name) for name in region.integers])
+        except NotDFiniteError:
+            region.prefer_points()
+            raise
     formula = region.ledger.cache[key]
-    if len(formula.terms) != 1:
-        return bool(formula)
-    (value,) = formula.terms.values()
-    return avoid_zeros([value.numerator], value.field, region)
+    if len(formula.terms) == 1 and not next(iter(formula.terms))[1]:
+        (value,) = formula.terms.values()
+        return avoid_zeros([value.numerator], value.field, region)
+    if formula and not tree.symbols.isdisjoint(region.integers):
+        region.prefer_points()
+        raise NotDFiniteError(f"the inverse of {describe(tree)} is not known to be D-finite")
+    return bool(formula)

@@ -101,6 +101,8 @@ class _Claim:
     generators: Sequence[Generator]
     start: int
     fixed: Point
+    # The variables for which the claim is made at integers only.
+    integers: frozenset[str] = frozenset()
 
     @property
     def difference(self) -> Tree:
@@ -124,17 +126,17 @@ class _Claim:
                 verdict = _undecided(f"With {generator.name}: {error}.")
             if verdict.status != "undecided":
                 break
-        if verdict.status == "undecided" and refute:
+        is_generic = verdict and not self.fixed and len(self.integers) > 1
+        if refute and (verdict.status == "undecided" or is_generic):
             return next(self._refutations(), verdict)
         return verdict
 
     def _samples(self, symbols: frozenset[str]) -> Iterator[Point]:
-        shifted = {each.variable for each in self.generators if isinstance(each, Shift)}
         random = Random(0)
         for attempt in range(SAMPLES if symbols else 1):
             yield {
                 name: Fraction(self.start + random.randint(attempt // 2, attempt))
-                if name in shifted
+                if name in self.integers
                 else Fraction(random.randrange(1, 7), 7) + attempt // 4
                 for name in sorted(symbols)
             }
@@ -178,12 +180,10 @@ class _Claim:
         return Equation(*support.annihilator(generator), support)
 
     def _proof(self, equation: Equation, where: str, steps: list[str], ledger: Ledger) -> Verdict:
-        others = [each.variable for each in self.moving if isinstance(each, Shift)]
-        for name in others:
-            if name != equation.variable:
-                ledger.assume(
-                    f"{name} is generic: it was treated as a parameter, not as an integer"
-                )
+        for name in sorted(
+            self.difference.symbols & self.integers - {equation.variable, *self.fixed}
+        ):
+            ledger.assume(f"{name} is generic: it was treated as a parameter, not as an integer")
         text = operator_text(equation.operator, equation.algebra)
         claim = (
             f"{text} annihilates the difference of the two sides"
@@ -200,9 +200,12 @@ class _Claim:
         name, ledger = generator.variable, Ledger()
         equation = self._equation(generator, ledger)
         first = max(self.start, equation.support.threshold(name))
-        steps = []
+        steps, derivations = [], [each for each in self.generators if not isinstance(each, Shift)]
         for index in [*range(self.start, first), *equation.free_indices(first)]:
-            case = replace(self, fixed=self.fixed | {name: Fraction(index)}).decide()
+            # The recurrence is for generic values of other shifted variables; so is each case.
+            case = replace(
+                self, generators=derivations, fixed=self.fixed | {name: Fraction(index)}
+            ).decide()
             if not case:
                 prefix = [f"At {name} = {index}:"] * (case.status == "undecided")
                 return replace(case, steps=[" ".join(prefix + case.steps)])
@@ -245,11 +248,7 @@ class _Claim:
             explicit = not value.contains(lambda part: part.head in BINDERS)
             for sample in self._samples(value.symbols) if explicit else ():
                 found = value_at(value, sample, germ.ledger, normal=False)
-                if (
-                    found
-                    and is_surely_nonzero(found)
-                    and not any(isinstance(g, Shift) for g in self.moving)
-                ):
+                if found and is_surely_nonzero(found) and self.integers.issubset(self.fixed):
                     ledger.absorb(germ.ledger)
                     point = _public(self.fixed | sample | {name: Fraction(germ.point)})
                     return Verdict("disproved", [f"{step}."], None, point, ledger.assumptions())
@@ -280,6 +279,8 @@ def prove_identity(
     """
     if not isinstance(start, Integral):
         raise TypeError(f"start must be an integer, not {start!r}")
-    claim = _Claim(to_tree(left), to_tree(right), read_generators(operators), int(start), {})
+    generators = read_generators(operators)
+    integers = frozenset(each.variable for each in generators if isinstance(each, Shift))
+    claim = _Claim(to_tree(left), to_tree(right), generators, int(start), {}, integers)
     with showing_progress(progress):
         return claim.decide()

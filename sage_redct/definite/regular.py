@@ -6,7 +6,7 @@ a pole of gamma taken as 0. In a regular formula every gamma function is finite 
 vanishes, so the relations of its module hold for its values.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, factorial
 
@@ -14,9 +14,10 @@ from sage_redct.definite.explicit import POLYNOMIALS, choose, hypergeometric_ter
 from sage_redct.definite.nonzero import is_nonzero
 from sage_redct.definite.regions import Region
 from sage_redct.dfinite.definition import spelled_out
+from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.sequences import fibonacci_value, lucas_value
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape, loses_a_limit
+from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape
 from sage_redct.dfinite.trees import (
     BINDERS,
     EULER_GAMMA,
@@ -26,8 +27,10 @@ from sage_redct.dfinite.trees import (
     add,
     call,
     gamma,
+    multiply,
     number,
     power,
+    tree_of,
 )
 from sage_redct.settings import check_limit
 
@@ -37,6 +40,11 @@ Resolver = Callable[[Tree, Region], Tree]
 
 class UndefinedTermError(ArithmeticError):
     """A part of an expression has no value on the region."""
+
+
+def unresolved(held: Tree, region: Region) -> Tree:
+    """The resolver that leaves inner sums and integrals as they are."""
+    return held
 
 
 def regular(
@@ -62,15 +70,23 @@ class _Evaluator:
         try:
             if head in BINDERS:
                 return self.resolve(tree.at(self.values), self.region)
-            return self.call(tree.mapped(self.value))
+            return self.call(tree.mapped(self.index))
         except ZeroDivisionError:
             raise UndefinedTermError(f"{describe(tree)} is undefined") from None
 
+    def index(self, tree: Tree) -> Tree:
+        """The value, expanded so that a linear form looks like one."""
+        value = self.value(tree)
+        if value.linear() is None and value.is_rational_function():
+            expanded = tree_of(scalar_of(value))
+            return value if expanded.linear() is None else expanded
+        return value
+
     def power(self, tree: Tree) -> Tree:
-        exponent = self.value(tree.arguments[1])
+        exponent = self.index(tree.arguments[1])
         original = tree.arguments[0]
         if original.head in ("gamma", "factorial") and (exponent.rational or 0) < 0:
-            argument = self.value(original.arguments[0]) + int(original.head == "factorial")
+            argument = self.index(original.arguments[0]) + int(original.head == "factorial")
             return self.inverse_gamma(argument) ** -exponent
         base = self.value(original)
         linear = self.region.linear(exponent) is not None
@@ -110,21 +126,24 @@ class _Evaluator:
 
     def binomial(self, top: Tree, bottom: Tree) -> Tree:
         region = self.region
-        if not region.is_integer(bottom):
-            if region.is_integer(top - bottom):
-                return self.binomial(top, top - bottom)
-        elif not region.is_nonnegative(bottom):
+        whole = region.is_integer(bottom)
+        if whole is False and region.is_integer(top - bottom):
+            return self.binomial(top, top - bottom)
+        if whole and not region.is_nonnegative(bottom):
             return ZERO
-        elif bottom.integer is not None and (top.integer is None or top.integer >= 0):
+        if region.is_integer(top) is not False and not region.is_nonnegative(top):
+            if whole:
+                return power(-1, bottom) * self.binomial(bottom - top - 1, bottom)
+            region.prefer_points()
+            if whole is None:
+                raise NotImplementedError(
+                    f"a binomial with a negative top and the bottom {describe(bottom)}"
+                )
+        if bottom.integer is not None:
             if top.integer is not None:
                 return number(comb(top.integer, bottom.integer))
-            if top.rational is not None or bottom.integer <= 4:
+            if region.linear(top) is None or top.rational is not None or bottom.integer <= 4:
                 return choose(top, bottom.integer)
-        if region.is_integer(bottom) and region.is_integer(top) is not False:
-            if not region.is_nonnegative(top):
-                return power(-1, bottom) * self.binomial(bottom - top - 1, bottom)
-        elif bottom.integer is not None:
-            return choose(top, bottom.integer)
         return (
             self.gamma(top + 1)
             * self.inverse_gamma(bottom + 1)
@@ -186,6 +205,8 @@ class _Evaluator:
     def polynomial(self, tree: Tree) -> Tree:
         head, (degree, *rest) = tree.head, tree.arguments
         if self.region.is_integer(degree) is False:
+            if head == "legendre_P" and rest[0].rational == -1:
+                raise ZeroDivisionError
             return tree
         if self.region.is_nonnegative(degree):
             if degree.integer is None or head not in POLYNOMIALS:
@@ -222,11 +243,39 @@ class _Evaluator:
         for each in lower:
             if self.region.is_integer(each) is not False and not self.region.is_positive(each):
                 raise NotImplementedError(f"{describe(tree)} has a lower parameter at a pole")
-        if loses_a_limit(tree) and tree.symbols:
-            region = self.region
-            if not any(region.is_integer(each) and not region.is_positive(each) for each in upper):
-                raise NotImplementedError(f"the contiguity relations of {describe(tree)} fail at 1")
+        if argument == ONE and count == len(lower) + 1:
+            return self.at_one(tree, upper, add(*lower) - add(*upper))
         return ONE if argument == ZERO else tree
+
+    def at_one(self, tree: Tree, upper: Sequence[Tree], excess: Tree) -> Tree:
+        """A hypergeometric series on the boundary of its disc of convergence."""
+        region, last = self.region, tree.arguments[-2]
+        ending = [
+            each for each in upper if region.is_integer(each) and not region.is_positive(each)
+        ]
+        if ending and len(upper) == 2:
+            # Chu and Vandermonde's sum.
+            return self.binomial(excess - 1, -ending[0]) / self.binomial(
+                last - ending[0] - 1, -ending[0]
+            )
+        if ending:
+            return tree
+        if region.linear(excess) is None:
+            region.ledger.assume_above(excess, Fraction(0))
+        elif not region.is_positive(excess):
+            raise ZeroDivisionError
+        if len(upper) == 2:
+            below = (self.inverse_gamma(last - each) for each in upper)
+            return multiply(self.gamma(last), self.gamma(excess), *below)
+        moves = not tree.symbols.isdisjoint(region.integers)
+        if (
+            moves
+            and region.is_integer(excess) is not False
+            and not region.is_positive(excess - len(upper) + 2)
+        ):
+            region.prefer_points()
+            raise NotImplementedError(f"the contiguity relations of {describe(tree)} fail at 1")
+        return tree
 
     def harmonic(self, tree: Tree) -> Tree:
         is_psi = tree.head == "psi"

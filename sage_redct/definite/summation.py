@@ -55,7 +55,8 @@ class Summation:
             return None
         if foreign := bound.symbols.difference(region.integers):
             raise BoundError(
-                f"the bound {describe(bound)} contains {min(foreign)}, which is not shifted"
+                f"the bound {describe(bound)} contains {min(foreign)}, "
+                "which is not taken as an integer here"
             )
         value = regular(bound, region, self._resolve)
         if region.linear(value) is None:

@@ -11,14 +11,19 @@ from fractions import Fraction
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import degree, leading_coefficient
 from sage_redct.definite.enclosures import compare_modulus, is_real
+from sage_redct.definite.endpoints import is_integrable, limit_at
 from sage_redct.definite.explicit import POLYNOMIALS
+from sage_redct.definite.local import Approach
 from sage_redct.definite.nonzero import avoid_zeros
 from sage_redct.definite.regions import Region
+from sage_redct.definite.regular import unresolved
 from sage_redct.dfinite.formulas import FormulaRing, Monomial
-from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (
     HALF,
+    INFINITY,
+    MINUS_INFINITY,
     ONE,
     ZERO,
     Tree,
@@ -57,8 +62,8 @@ def _slope(value: RationalFunction, name: str) -> Fraction:
 
 
 def _special(growth: _Growth, function: Tree, name: str, region: Region) -> None:
-    growth.sharp, growth.limit = False, None
     head, index = function.head, function.arguments[0]
+    growth.sharp, growth.limit = growth.sharp and head in ("fibonacci", "lucas"), None
     step = index.at({name: symbol(name) + 1}) - index
     slope = step.rational
     if head in ("cos", "sin"):
@@ -115,6 +120,8 @@ def _growth(
             _special(growth, trees[0], name, region)
         else:
             growth.limit = growth.limit and growth.limit * trees[position]
+            # It may be zero, as sin(pi*n) is.
+            growth.sharp &= trees[position].symbols.isdisjoint(region.integers)
     return growth
 
 
@@ -149,6 +156,8 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
     if growth.base is None:
         return None
     if growth.base.symbols:
+        if f"abs({describe(formula_of(1 / growth.base).tree())}) < 1" in region.ledger.statements:
+            return failure
         region.ledger.assume(f"abs({describe(growth.base)}) < 1")
         return True
     comparison = compare_modulus(growth.base)
@@ -163,30 +172,50 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
     return region.is_positive(threshold - growth.exponent) or failure
 
 
-def _towards(name: str, side: int) -> str:
-    return f"{name} -> {'+' if side > 0 else '-'}oo"
+def _has_series(tree: Tree, name: str) -> bool:
+    """Whether it holds harmonic numbers and otherwise only rational functions of the index."""
+
+    def is_simple(part: Tree) -> bool:
+        if name not in part.symbols or part.head in ("symbol", "harmonic_number", "psi"):
+            return True
+        return (
+            part.head in ("+", "*") or (part.head == "^" and part.arguments[1].integer is not None)
+        ) and all(map(is_simple, part.arguments))
+
+    return is_simple(tree) and tree.contains(lambda part: part.head in ("harmonic_number", "psi"))
+
+
+def _approach(name: str, side: int) -> Approach:
+    return Approach(name, INFINITY if side > 0 else MINUS_INFINITY, -side)
 
 
 def check_convergence(summand: Tree, name: str, side: int, region: Region) -> None:
     """Prove that a tail converges, or refute it, or put it in the ledger."""
-    verdicts = [
-        _decays(growth, Fraction(-1), region) for growth in _growths(summand, name, side, region)
+    approach = _approach(name, side)
+    growths = _growths(summand, name, side, region)
+    verdicts = [_decays(growth, Fraction(-1), region) for growth in growths]
+    # Terms of different sizes cannot cancel.
+    sizes = [
+        (g.factorial, g.base, g.exponent) for g, v in zip(growths, verdicts, strict=True) if not v
     ]
-    if verdicts.count(False) == 1 and None not in verdicts:
-        raise UndefinedSumError(
-            f"the sum of {describe(summand)} diverges as {_towards(name, side)}"
-        )
-    if not all(verdicts):
-        region.ledger.assume(f"the sum converges, locally uniformly, as {_towards(name, side)}")
+    verdict = all(verdicts) or (None if None in verdicts or len(set(sizes)) < len(sizes) else False)
+    if verdict is None and _has_series(summand, name):
+        verdict = is_integrable(summand, approach, region, unresolved)
+    if verdict is False:
+        raise UndefinedSumError(f"the sum of {describe(summand)} diverges as {approach}")
+    if not verdict:
+        region.ledger.assume(f"the sum converges, locally uniformly, as {approach}")
 
 
 def limit_of(certificate: Tree, name: str, side: int, region: Region) -> Tree:
     """The limit of a certificate; that it is zero goes to the ledger if it is not known."""
-    limits = []
+    approach, limits = _approach(name, side), []
+    if _has_series(certificate, name):
+        return limit_at(certificate, approach, region, unresolved)
     for growth in _growths(certificate, name, side, region):
         if (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO) and growth.limit:
             limits.append(growth.limit)
         elif not _decays(growth, Fraction(0), region):
-            region.ledger.assume(f"{describe(certificate)} tends to 0 as {_towards(name, side)}")
+            region.ledger.assume(f"{describe(certificate)} tends to 0 as {approach}")
             return ZERO
     return add(*limits)

@@ -125,7 +125,7 @@ def on_fixed_range(body: Tree, name: str, lower: Tree, upper: Tree) -> tuple[Tre
 
 
 def finite_value(tree: Tree, values: Mapping[str, Tree]) -> Tree:
-    """``tree.at(values)``; a ``ZeroDivisionError`` if a part may be infinite, even beside a zero."""
+    """``tree.at(values)``; a ``ZeroDivisionError`` if a part is infinite, even beside a zero."""
     if not tree.arguments:
         return tree.at(values)
     head, arguments = tree.head, tree.arguments

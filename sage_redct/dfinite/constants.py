@@ -28,6 +28,7 @@ from sage_redct.arithmetic.numbers import (
     primitive_element,
     to_rational,
 )
+from sage_redct.arithmetic.polynomials import irreducible_factors
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ONE, PI, Tree, call, polynomial_tree, tree_of
 from sage_redct.settings import check_limit
@@ -276,23 +277,13 @@ def _root_of_unity(turns: Fraction) -> Any:
     return QQbar.zeta(turns.denominator) ** turns.numerator
 
 
-def _is_rational(tree: Tree) -> bool:
-    """Whether it is a rational function of its symbols."""
-    return not tree.contains(
-        lambda part: (
-            part.head not in ("symbol", "number", "+", "*")
-            and not (part.head == "^" and part.arguments[1].integer)
-        )
-    )
-
-
 def _is_surely_transcendental(constant: Tree) -> bool:
     """Over the parameters: by Lindemann's theorem, or since an argument varies."""
     if constant.head == "^":
         base, exponent = constant.arguments
-        return base == PI or (bool(exponent.symbols) and _is_rational(exponent))
+        return base == PI or (bool(exponent.symbols) and exponent.is_rational_function())
     if constant.head in ("exp", "cos", "log") or (constant.head == "gamma" and constant.symbols):
-        return _is_rational(constant.arguments[0])
+        return constant.arguments[0].is_rational_function()
     return constant == PI
 
 
@@ -313,7 +304,7 @@ def independence_assumptions(field: Field, names: set[str]) -> list[str]:
         listed = ", ".join(map(describe, free))
         assumptions.append(f"no algebraic equation over the parameters holds for {listed}")
     is_reducible = (
-        any(power > 1 for _, power in (modulus.subs({name: 0})).factor_squarefree()[1])
+        any(power > 1 for _, power in irreducible_factors(modulus.subs({name: 0})))
         for name, modulus in field.moduli.items()
         if name in used
     )

@@ -1,6 +1,7 @@
 """From trees to formulas. This is where input that is not D-finite is refused."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from math import factorial, prod
 from typing import TypeVar
 
@@ -133,6 +134,12 @@ class Reader:
             return self._rewritten(tree, REWRITES[head](*tree.arguments))
         if head == "binomial":
             return self._rewritten(tree, _binomial(*tree.arguments))
+        if head == "hypergeometric_2_1" and tree.arguments[-1].rational == 1:
+            a, b, c, _ = tree.arguments
+            with suppress(ZeroDivisionError):
+                return self._rewritten(
+                    tree, gamma(c) * gamma(c - a - b) / gamma(c - a) / gamma(c - b)
+                )
         return self._call(tree)
 
     def _rewritten(self, tree: Tree, replacement: Tree) -> Formula:

@@ -14,7 +14,7 @@ from typing import Any
 
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.numbers import AlgebraicInteger
-from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.polynomials import Polynomial, factorization
 from sage_redct.settings import check_limit
 
 # Their arguments are the body, the bound variable and the two bounds.
@@ -153,6 +153,16 @@ class Tree:
                 return Tree("^", arguments)
         return Tree(self.head, arguments).mapped(lambda argument: argument)
 
+    def is_rational_function(self) -> bool:
+        """Whether it is one in its symbols, with rational coefficients."""
+        if self.head == "^":
+            return (
+                self.arguments[1].integer is not None and self.arguments[0].is_rational_function()
+            )
+        return self.head in ("symbol", "number", "+", "*") and all(
+            map(Tree.is_rational_function, self.arguments)
+        )
+
     def contains(self, test: Callable[[Tree], bool]) -> bool:
         return test(self) or any(argument.contains(test) for argument in self.arguments)
 
@@ -288,7 +298,7 @@ def factored_tree(value: RationalFunction) -> Tree:
     """A rational function as a product of powers of irreducible polynomials."""
     factors = []
     for polynomial, sign in ((value.numerator, 1), (value.denominator, -1)):
-        unit, found = polynomial.factor()
+        unit, found = factorization(polynomial)
         factors.append(power(int(unit), sign))
         factors += [polynomial_tree(f, value.field) ** (sign * int(e)) for f, e in found]
     return multiply(*factors)

@@ -30,7 +30,7 @@ def warmed_up(algebra: Any) -> Any:
     """The algebra, past the error that some versions raise on its first use, and on its ideals'."""
     fractions = algebra.base_ring().fraction_field()
     for base in (fractions, fractions.ring()):
-        with suppress(NotImplementedError):
+        with suppress(IndexError, NotImplementedError):
             algebra.change_ring(base).associated_commutative_algebra()
     return algebra
 

@@ -41,6 +41,24 @@ Parts = dict[Place | None, Vector]
 Step = tuple[Parts, RationalFunction]
 
 
+def indicial_at_infinity(terms: Coefficients) -> tuple[int, RationalFunction]:
+    """
+    ``sigma`` and ``p``, in the main variable, that take ``n^s`` to about ``p(s) n^(s + sigma)``.
+
+    The operator is given by powers of a derivation or a difference.
+    """
+    field = terms[0].field
+    offset = max(degree(term.numerator) - power for power, term in enumerate(terms) if term)
+    indicial, falling = field.zero, field.one
+    for power, term in enumerate(terms):
+        if term and degree(term.numerator) - power == offset:
+            indicial += falling * field.fraction(
+                leading_coefficient(term.numerator), term.denominator
+            )
+        falling *= field.generator(field.names[0]) - power
+    return offset, indicial
+
+
 def splitting_error(place: Place) -> NotImplementedError:
     return NotImplementedError(
         f"the algebraic constants may tell the roots of the singular factor {place} apart; "
@@ -59,7 +77,7 @@ class ScalarReduction(ABC):
         self.variable = self.field.generator(generator.variable)
         self._powers: dict[int, Vector] = {}
         self._inverses: dict[tuple[str, Place, int], RationalFunction] = {}
-        self.offset, self.indicial = self._indicial_at_infinity()
+        self.offset, self.indicial = indicial_at_infinity(self.lowering_coefficients())
 
     @abstractmethod
     def image_terms(self, function: RationalFunction) -> list[RationalFunction]:
@@ -111,18 +129,6 @@ class ScalarReduction(ABC):
         if key not in self._inverses:
             self._inverses[key] = inverse_modulo(self.field, divisor, place, order)
         return remainder(numerator.scaled(self._inverses[key]), place, order)[0]
-
-    def _indicial_at_infinity(self) -> tuple[int, RationalFunction]:
-        """``sigma`` and ``p``, in the main variable, with ``L*(n^s) ~ p(s) n^(s + sigma)``."""
-        terms = self.lowering_coefficients()
-        offset = max(degree(term.numerator) - power for power, term in enumerate(terms) if term)
-        indicial, falling = self.field.zero, self.field.one
-        for power, term in enumerate(terms):
-            if term and degree(term.numerator) - power == offset:
-                leading = leading_coefficient(term.numerator)
-                indicial += falling * self.field.fraction(leading, term.denominator)
-            falling *= self.variable - power
-        return offset, indicial
 
     @cached_property
     def _roots(self) -> set[int]:

@@ -4,7 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.polynomials import Polynomial, factorization
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import generator_tree, symbol
@@ -58,7 +58,7 @@ def _polynomial(polynomial: Polynomial, field: Field, latex: bool) -> str:
 
 def _factors(polynomial: Polynomial, field: Field, latex: bool) -> tuple[bool, list[str]]:
     """Whether the sign is negative, and the factors."""
-    unit, found = polynomial.factor()
+    unit, found = factorization(polynomial)
     factors = []
     for factor, exponent in sorted(
         found, key=lambda pair: (len(pair[0]), len(str(pair[0])), str(pair[0]))
