@@ -30,10 +30,11 @@ class Limits:
 limits = Limits()
 
 
-def check_limit(name: str, value: int, subject: object) -> None:
-    """Raise if ``value``, which measures ``subject``, is above the limit called ``name``."""
+def check_limit(name: str, value: int, subject: object, times: int = 1) -> None:
+    """Raise if ``value``, which measures ``subject``, is above ``times`` the named limit."""
     limit = getattr(limits, name)
-    if value > limit:
+    if value > times * limit:
+        bound = f"limits.{name}" if times == 1 else f"{times} * limits.{name}"
         raise LimitExceededError(
-            f"{subject} is {value}, above limits.{name} = {limit}; raise that limit to go on"
+            f"{subject} is {value}, above {bound} = {times * limit}; raise that limit to go on"
         )

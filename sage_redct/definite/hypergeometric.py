@@ -5,6 +5,7 @@ A solution is ``base^n``, times rising factorials at the singularities, times a 
 Singularities are not split over algebraic extensions.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
@@ -245,37 +246,45 @@ def _local_types(operator: Operator, places: Places) -> list[tuple[RationalFunct
     return types
 
 
+def _exponents(
+    types: list[tuple[RationalFunction, range]], slope: int, indicial: RationalFunction
+) -> list[tuple[int, ...]]:
+    """The choices of one exponent for each orbit that Fuchs's relations allow."""
+    field = indicial.field
+    count = prod(len(span) for _, span in types)
+    check_limit("degree", count, "the number of candidates for a closed form", times=100)
+    # Choices with the same degree and the same power of n at infinity stand or fall together.
+    groups: dict[tuple[int, RationalFunction], list[tuple[int, ...]]] = {(0, field.zero): [()]}
+    for factor, span in types:
+        size = degree(factor.numerator)
+        second = field.fraction(coefficients(factor.numerator)[-2], factor.denominator)
+        groups, earlier = defaultdict(list), groups
+        for ((total, offset), choices), exponent in product(earlier.items(), span):
+            key = total + size * exponent, offset + second * exponent
+            groups[key] += [(*choice, exponent) for choice in choices]
+    name = field.names[0]
+    return [
+        choice
+        for (total, offset), choices in groups.items()
+        if total == slope
+        and integer_roots(indicial.at({name: field.generator(name) + offset}).numerator)
+        for choice in choices
+    ]
+
+
 def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
     """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
     field = reader.field
-    name, variable = field.names[0], field.generator(field.names[0])
-    growth = [
-        (slope, base, _indicial(_twisted(operator, base * variable**slope)))
-        for slope, base in _growth_types(operator, reader)
-    ]
-    if not growth:
-        return []
-    places = Places(field)
-    types = _local_types(operator, places)
-    check_limit(
-        "degree",
-        prod(len(span) for _, span in types) // 100,
-        "a hundredth of the number of local types",
-    )
-    sizes = [degree(factor.numerator) for factor, _ in types]
-    seconds = [field.fraction(coefficients(f.numerator)[-2], f.denominator) for f, _ in types]
+    growth = list(_growth_types(operator, reader))
+    places, variable = Places(field), field.generator(field.names[0])
+    types = _local_types(operator, places) if growth else []
     solutions = []
-    for exponents in product(*(span for _, span in types)):
-        total = sum(size * exponent for size, exponent in zip(sizes, exponents, strict=True))
-        for slope, base, indicial in growth:
-            if slope != total:
-                continue
-            # Fuchs's relation: the power of n in the solution is a root of the indicial polynomial.
-            offset = sum((s * e for s, e in zip(seconds, exponents, strict=True) if e), field.zero)
-            if integer_roots(indicial.at({name: variable + offset}).numerator):
-                factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
-                twisted = _twisted(operator, Term(base, factors, field.one).ratio)
-                solutions += [
-                    Term(base, factors, each) for each in _rational_solutions(twisted, places)
-                ]
+    for slope, base in growth:
+        indicial = _indicial(_twisted(operator, base * variable**slope))
+        for exponents in _exponents(types, slope, indicial):
+            factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
+            twisted = _twisted(operator, Term(base, factors, field.one).ratio)
+            solutions += [
+                Term(base, factors, each) for each in _rational_solutions(twisted, places)
+            ]
     return solutions

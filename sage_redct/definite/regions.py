@@ -214,9 +214,7 @@ class Segment(Region):
             raise NotImplementedError(
                 f"the summand has no single formula for large {self.variable}"
             )
-        check_limit(
-            "pole_distance", self.length // 100, "a hundredth of the number of terms to add"
-        )
+        check_limit("pole_distance", self.length, "\1", times=100)
         return [self.lower + step for step in range(self.length)]
 
 
