@@ -3,6 +3,7 @@
 import argparse
 import gc
 import json
+import os
 import re
 import subprocess
 import sys
@@ -21,11 +22,11 @@ PEER_WARM_UP = {"expression": "binomial(n, k)", "sum_over": "k", "operators": "S
 
 def _import_time():
     script = "import sage.all, timeit; print(timeit.timeit('import sage_redct', number=1))"
-    return {
-        "seconds": min(
-            float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(3)
-        )
-    }
+    # An installed package has its bytecode; the first run writes it.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, "-c", script]
+    runs = (subprocess.check_output(command, env=environment) for _ in range(3))
+    return {"seconds": min(map(float, runs))}
 
 
 def _tasks():

@@ -5,7 +5,7 @@ from sage_redct._startup import load_sage
 load_sage()
 
 from sage_redct.arithmetic.shiftless import shiftless_decomposition
-from sage_redct.definite.definite import definite_integral, definite_sum
+from sage_redct.definite.entry import definite_integral, definite_sum
 from sage_redct.definite.proofs import prove_identity
 from sage_redct.definite.residues import diagonal, residue
 from sage_redct.errors import (
