@@ -40,7 +40,7 @@ def verdicts(notebook):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook(path):
     stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
-    nbclient.NotebookClient(fresh, timeout=240).execute()
+    nbclient.NotebookClient(fresh, timeout=240, coalesce_streams=True).execute()
     assert outputs(stored)
     assert all(output.output_type != "error" for output in outputs(stored))
     assert verdicts(fresh) == verdicts(stored)

@@ -145,7 +145,9 @@ class Definite(SageObject):
             text = right._latex_() if len(str(right)) <= 500 else r"\cdots"
             lines.append(rf"\left({operator}\right) S = {text}{where}")
         lines += [rf"\text{{assuming that {each}}}" for each in self.assumptions()]
-        return r"\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}"
+        return (
+            r"\begin{array}{l} \displaystyle " + r" \\ \displaystyle ".join(lines) + r" \end{array}"
+        )
 
     @cached_property
     def _public_relations(self) -> list[Relation]:

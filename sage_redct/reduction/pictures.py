@@ -15,7 +15,10 @@ def plot_poles(stages: list[tuple[str, Divisor]], **options: Any) -> Any:
         {place for _, poles in stages for place in poles}, key=lambda p: (p.orbit, -p.position)
     )
     width = max(len(places), 1)
-    picture: Any = sum(text(repr(place), (x, 0.7), color="black") for x, place in enumerate(places))
+    labels = [repr(place) for place in places]
+    is_crowded = width * max(map(len, labels), default=0) > 40
+    style = {"color": "black", "rotation": 60 * is_crowded, "vertical_alignment": "bottom"}
+    picture: Any = sum(text(label, (x, 0.5), **style) for x, label in enumerate(labels))
     for depth, (name, poles) in enumerate(stages):
         color = "darkorange" if name.startswith("strong") else "steelblue"
         picture += line([(-0.5, -depth), (width - 0.5, -depth)], color="lightgray", zorder=1)

@@ -1,6 +1,6 @@
 """Operators and ideals for people: factored text and LaTeX, summaries, the staircase."""
 
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 from sage_redct.arithmetic.field import Field
@@ -113,14 +113,14 @@ def plot_staircase(algebra: Algebra, leading: list[Monomial], **options: Any) ->
     if not count:
         raise ValueError("an ideal without operators has no staircase")
     pairs: list[tuple[int, int | None]] = [*combinations(range(count), 2)] or [(0, None)]
-    planes = [_plane(algebra, leading, first, second) for first, second in pairs]
-    if len(planes) == 1:
-        planes[0]._set_extra_kwds(planes[0]._extra_kwds | options)
-        return planes[0]
-    return graphics_array(planes, ncols=3)
+    planes = [_plane(algebra, leading, first, second, options) for first, second in pairs]
+    return planes[0] if len(planes) == 1 else graphics_array(planes, ncols=3)
 
 
-def _plane(algebra: Algebra, leading: list[Monomial], first: int, second: int | None) -> Any:
+def _plane(
+    algebra: Algebra, leading: list[Monomial], first: int, second: int | None, options: Any
+) -> Any:
+    from sage.plot.graphics import Graphics
     from sage.plot.point import point
 
     reach = max((power for monomial in leading for power in monomial), default=1) + 2
@@ -129,16 +129,13 @@ def _plane(algebra: Algebra, leading: list[Monomial], first: int, second: int | 
         for i in (first, second)
     ]
     ticks = [list(range(reach)), list(range(reach if second is not None else 1))]
-    picture = point(
-        [], ticks=ticks, axes_labels=names, figsize=(3.5, 3 if second is not None else 1.2)
-    )
-    for x in ticks[0]:
-        for y in ticks[1]:
-            monomial = tuple(
-                {first: x, second: y}.get(i, 0) for i in range(len(algebra.generators))
-            )
-            color = "lightgray" if any(divides(m, monomial) for m in leading) else "steelblue"
-            picture += point(
-                (x, y), size=90, color="darkorange" if monomial in leading else color, zorder=5
-            )
+    picture = Graphics()
+    for x, y in product(*ticks):
+        monomial = tuple({first: x, second: y}.get(i, 0) for i in range(len(algebra.generators)))
+        color = "lightgray" if any(divides(m, monomial) for m in leading) else "steelblue"
+        color = "darkorange" if monomial in leading else color
+        picture += point((x, y), size=90, color=color, zorder=5)
+    style = {"ticks": ticks, "axes_labels": names, "axes_labels_size": 1.2, "axes_pad": 0.08}
+    shape = {"aspect_ratio": 1, "figsize": (3.5, 3 if second is not None else 1.2)}
+    picture._set_extra_kwds(style | shape | options)
     return picture
