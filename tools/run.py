@@ -45,7 +45,7 @@ def install(extras):
         return
     if not Path(PYTHON).exists():
         venv.create(ENVIRONMENT, with_pip=True, symlinks=True)
-    print(f"Installing [{extras}] in {ENVIRONMENT}; passagemath takes a few minutes.", flush=True)
+    print(f"Installing [{extras}] in {ENVIRONMENT}; this can take a few minutes.", flush=True)
     run([PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary", "-e", f".[{extras}]"])
     stamp.touch()
 

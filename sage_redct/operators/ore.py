@@ -28,10 +28,13 @@ def _construct(package: Any, base: Any, generators: tuple[Generator, ...]) -> An
 
 def warmed_up(algebra: Any) -> Any:
     """The algebra, past the error that some versions raise on its first use, and on its ideals'."""
-    fractions = algebra.base_ring().fraction_field()
-    for base in (fractions, fractions.ring()):
-        with suppress(IndexError, NotImplementedError):
-            algebra.change_ring(base).associated_commutative_algebra()
+    try:
+        algebra.associated_commutative_algebra()
+    except (IndexError, NotImplementedError):
+        fractions = algebra.base_ring().fraction_field()
+        for base in (fractions, fractions.ring()):
+            with suppress(IndexError, NotImplementedError):
+                algebra.change_ring(base).associated_commutative_algebra()
     return algebra
 
 
