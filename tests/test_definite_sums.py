@@ -9,9 +9,11 @@ from sage.all import QQ, SR, Infinity, latex
 from support import applied, at, cancels, parse, recurrence_residuals, same
 
 from sage_redct import (
+    LimitExceededError,
     NotDFiniteError,
     NoTelescoperError,
     UndefinedSumError,
+    annihilator,
     definite_integral,
     definite_sum,
     telescoping_ideal,
@@ -247,3 +249,23 @@ def expanded(term):
 def test_a_zero_factor_hides_no_undefined_one():
     with pytest.raises(NotDFiniteError, match="inverse"):
         definite_sum(parse("binomial(n, k)/(1 + (-1)^k)"), k, n + 1, 2 * n + 1, "Sn")
+
+
+@pytest.mark.parametrize(
+    ("summand", "upper", "cause"),
+    [
+        ("1/(k + 1)", "2000", "the number of terms to add is 2001"),
+        ("factorial(k + 5000)", "0", "an argument of gamma is 5001"),
+        ("2^(k + 5000)", "0", "an exponent is 5000"),
+    ],
+)
+def test_a_limit_names_its_cause(own_limits, summand, upper, cause):
+    own_limits.pole_distance = own_limits.degree = 10
+    with pytest.raises(LimitExceededError, match=cause):
+        definite_sum(parse(summand), "k", 0, parse(upper))
+
+
+def test_a_limit_names_a_constant_argument_of_gamma(own_limits):
+    own_limits.pole_distance = 10
+    with pytest.raises(LimitExceededError, match="the argument of gamma is 5000"):
+        annihilator(parse("gamma(k*(k + 1) - k^2 - k + 5000)"), "Sk")

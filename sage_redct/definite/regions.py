@@ -214,7 +214,7 @@ class Segment(Region):
             raise NotImplementedError(
                 f"the summand has no single formula for large {self.variable}"
             )
-        check_limit("pole_distance", self.length, "\1", times=100)
+        check_limit("pole_distance", self.length, "the number of terms to add", times=100)
         return [self.lower + step for step in range(self.length)]
 
 

@@ -115,7 +115,7 @@ class _Evaluator:
             raise ZeroDivisionError
         if argument.integer is None:
             return gamma(argument)
-        check_limit("pole_distance", argument.integer, "\1", times=100)
+        check_limit("pole_distance", argument.integer, "an argument of gamma", times=100)
         return number(factorial(argument.integer - 1))
 
     def inverse_gamma(self, argument: Tree) -> Tree:

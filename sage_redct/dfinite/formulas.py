@@ -199,7 +199,7 @@ class FormulaRing:
         if value == 0:
             if offset <= 0:
                 raise ZeroDivisionError(f"gamma({offset}) is infinite")
-            check_limit("pole_distance", offset, "\1", times=100)
+            check_limit("pole_distance", offset, "the argument of gamma", times=100)
             return self.scalar(self.field(factorial(offset - 1)))
         start = 0 if value is not None else self.classes.setdefault(("gamma", residue), offset)
         subject = f"the distance between two arguments of gamma, near {argument},"

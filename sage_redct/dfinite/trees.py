@@ -259,7 +259,7 @@ def power(base: Operand, exponent: Operand) -> Tree:
     if count is not None:
         if base.head == "number":
             if abs(base.value) != 1:
-                check_limit("degree", abs(count), "\1", times=100)
+                check_limit("degree", abs(count), "an exponent", times=100)
             return number(base.value**count)
         if base.head == "*":
             return multiply(*(power(factor, count) for factor in base.arguments))
