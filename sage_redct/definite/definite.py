@@ -118,11 +118,13 @@ class Definite(SageObject):
         return f"{kind} of {body} for {index} from {lower} to {upper}"
 
     def _lines(self, latex: bool) -> list[tuple[str, Any, list[Any]]]:
-        algebra = self._analysis.telescopers.algebra
-        pairs = zip(self._relations, self.relations(), strict=True)
-        return [
-            (operator_text(own[0], algebra, latex), each[1], each.region) for own, each in pairs
-        ]
+        lines = []
+        for (operator, _), relation in zip(self._relations, self.relations(), strict=True):
+            # The right-hand side belongs to the trimmed operator, whose sign may differ.
+            basis = trimmed(self._analysis.telescopers.algebra, [operator])
+            text = operator_text(basis.operators[0], basis.algebra, latex)
+            lines.append((text, relation.right_hand_side, relation.region))
+        return lines
 
     def _repr_(self) -> str:
         lines = [self._described() + (", which satisfies" if self._relations else "")]
@@ -159,7 +161,7 @@ class Definite(SageObject):
             side = to_symbolic(sign * right.tree())
             relations.append(Relation((to_sage(basis.operators[0], basis.algebra), side)))
             relations[-1].region = _inequalities(right)
-            if self._generators == tuple(map(Shift, self._integers[:1])) != ():
+            if len(self._generators) == len(self._integers) == 1:
                 relations[-1].region = [
                     to_symbolic(symbol(self._integers[0])) >= self._relation_start()
                 ]
@@ -203,8 +205,7 @@ class Definite(SageObject):
         if len(self._integers) > isinstance(generator, Shift):
             region = ", ".join(map(str, _inequalities(equation.support)))
             self._ledger.assume(f"{region}, for the equation in {generator.name}")
-        basis = trimmed(equation.algebra, [equation.operator])
-        return to_sage(basis.operators[0], basis.algebra)
+        return equation.sage_operator()
 
     def recurrence(self, variable: Any = None) -> Any:
         """

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.polynomials import content, integer_roots
@@ -19,6 +19,8 @@ from sage_redct.dfinite.trees import Tree
 from sage_redct.errors import NotDFiniteError, NoTelescoperError
 from sage_redct.operators.algebra import Algebra, leading_monomial, normalized
 from sage_redct.operators.generators import Generator
+from sage_redct.operators.groebner import trimmed
+from sage_redct.operators.interface import to_sage
 
 Quantity = Summation | Integration
 
@@ -63,6 +65,10 @@ class Equation(NamedTuple):
     @property
     def order(self) -> int:
         return leading_monomial(self.operator)[0]
+
+    def sage_operator(self) -> Any:
+        basis = trimmed(self.algebra, [self.operator])
+        return to_sage(basis.operators[0], basis.algebra)
 
     def free_indices(self, start: int) -> list[int]:
         """The indices from ``start`` on whose terms do not follow from earlier ones."""

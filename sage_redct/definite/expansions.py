@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from sage_redct.definite.explicit import hypergeometric_term
-from sage_redct.dfinite.table import hypergeometric_shape
+from sage_redct.dfinite.table import hypergeometric_shape, is_bessel
 from sage_redct.dfinite.trees import (
     HALF,
     IMAGINARY_UNIT,
@@ -171,10 +171,6 @@ def polygamma_at_infinity(order: int, z: Tree, count: int) -> tuple[Tree, Tree]:
 
 
 JACOBI_LIKE = ("legendre_P", "chebyshev_T", "chebyshev_U", "gegenbauer", "jacobi_P")
-
-
-def is_bessel(head: object) -> bool:
-    return isinstance(head, str) and ("bessel" in head or "hankel" in head)
 
 
 def expansion_at(name: str, indices: Sequence[Tree], point: Fraction | None) -> list[Branch] | None:

@@ -31,6 +31,7 @@ from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
+from sage_redct.dfinite.table import companion_matrix
 from sage_redct.dfinite.trees import (
     HALF,
     Tree,
@@ -219,12 +220,8 @@ def _local_types(operator: Operator, places: Places) -> list[tuple[RationalFunct
     """
     field, order = operator[0].field, len(operator) - 1
     shift = Shift(field.names[0])
-    last = Vector.of(
-        field, {index: -value / operator[-1] for index, value in enumerate(operator[:-1])}
-    )
-    module = Module(
-        field, order, {shift: [*(Vector.unit(field, i + 1) for i in range(order - 1)), last]}
-    )
+    companion = companion_matrix(field, [-value / operator[-1] for value in operator[:-1]])
+    module = Module(field, order, {shift: companion})
     forward, backward = module.matrices[shift], module.inverse(shift)
 
     def pole_order(step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place]) -> int:

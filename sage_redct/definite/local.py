@@ -12,7 +12,6 @@ from sage_redct.definite.expansions import (
     Branch,
     expansion_at,
     gauss_at_one,
-    is_bessel,
     legendre_q_remainder,
     polygamma_at_infinity,
 )
@@ -26,7 +25,7 @@ from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe, symbolic_function, to_tree
-from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of
+from sage_redct.dfinite.table import PRIMITIVES, REWRITES, definition_of, is_bessel
 from sage_redct.dfinite.trees import (
     BINDERS,
     EULER_GAMMA,

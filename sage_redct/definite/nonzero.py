@@ -103,7 +103,7 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
             region.prefer_points()
             raise
     formula = region.ledger.cache[key]
-    if len(formula.terms) == 1 and not next(iter(formula.terms))[1]:
+    if formula.is_invertible():
         (value,) = formula.terms.values()
         return avoid_zeros([value.numerator], value.field, region)
     if formula and not tree.symbols.isdisjoint(region.integers):

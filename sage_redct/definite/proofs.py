@@ -29,8 +29,7 @@ from sage_redct.errors import (
     UndefinedSumError,
 )
 from sage_redct.operators.generators import Generator, Shift
-from sage_redct.operators.groebner import trimmed
-from sage_redct.operators.interface import read_generators, to_sage
+from sage_redct.operators.interface import read_generators
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping.display import operator_text
 
@@ -190,11 +189,8 @@ class _Claim:
             if equation.order
             else "The two sides are equal"
         )
-        basis = trimmed(equation.algebra, [equation.operator])
         lines = [*(f"{lemma}." for lemma in ledger.lemmas), f"{claim}{where}.", *steps]
-        return Verdict(
-            "proved", lines, to_sage(basis.operators[0], basis.algebra), None, ledger.assumptions()
-        )
+        return Verdict("proved", lines, equation.sage_operator(), None, ledger.assumptions())
 
     def _by_induction(self, generator: Generator) -> Verdict:
         name, ledger = generator.variable, Ledger()

@@ -17,7 +17,7 @@ from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.sequences import fibonacci_value, lucas_value
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape
+from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape, is_bessel
 from sage_redct.dfinite.trees import (
     BINDERS,
     EULER_GAMMA,
@@ -180,11 +180,7 @@ class _Evaluator:
             )
         if head in PRIMITIVES and not tree.symbols:
             return _by_sage(tree)
-        if (
-            isinstance(head, str)
-            and ("bessel" in head or "hankel" in head)
-            and arguments[1] == ZERO
-        ):
+        if is_bessel(head) and arguments[1] == ZERO:
             return self.bessel_at_zero(head, arguments[0])
         return self.resolve(tree, self.region) if spelled_out(tree) else tree
 

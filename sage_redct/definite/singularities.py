@@ -17,13 +17,12 @@ from sage_redct.arithmetic.polynomials import (
     to_dense,
 )
 from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.expansions import is_bessel
 from sage_redct.definite.explicit import POLYNOMIALS
 from sage_redct.definite.regions import Region, Segment, sweep
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import algebraic_tree, describe
-from sage_redct.dfinite.table import definition_of, hypergeometric_shape
+from sage_redct.dfinite.table import definition_of, hypergeometric_shape, is_bessel
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ZERO, Tree, polynomial_tree, tree_of
 from sage_redct.operators.generators import Derivation, Shift
 

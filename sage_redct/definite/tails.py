@@ -20,6 +20,7 @@ from sage_redct.definite.regular import unresolved
 from sage_redct.dfinite.formulas import FormulaRing, Monomial
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.table import is_bessel
 from sage_redct.dfinite.trees import (
     HALF,
     INFINITY,
@@ -78,7 +79,7 @@ def _special(growth: _Growth, function: Tree, name: str, region: Region) -> None
         growth.bounded_by(-slope, None, None)
     elif slope is not None and head in ("bessel_J", "bessel_I") and region.is_integer(index):
         growth.bounded_by(-abs(slope), None, None)
-    elif slope is not None and isinstance(head, str) and ("bessel" in head or "hankel" in head):
+    elif slope is not None and is_bessel(head):
         growth.bounded_by(abs(slope), None, None)
     elif slope is not None and head in POLYNOMIALS and region.is_integer(index):
         growth.bounded_by(slope / 2 if head == "hermite" else Fraction(0), None, None)

@@ -11,6 +11,7 @@ from sage_redct.dfinite.table import (
     REWRITES,
     definition_of,
     hypergeometric_shape,
+    is_bessel,
 )
 from sage_redct.dfinite.trees import (
     BINDERS,
@@ -161,7 +162,7 @@ def _is_infinite(tree: Tree) -> bool:
         checked = arguments[1:] if head == "psi" else arguments if head == "beta" else arguments[:1]
         least = 0 if head in ("factorial", "harmonic_number") else 1
         return any(each.integer is not None and each.integer < least for each in checked)
-    if "bessel" in head or "hankel" in head:
+    if is_bessel(head):
         return last == 0 and not (head[-1] in "JI" and (arguments[0].rational or 0) >= 0)
     if head in ("legendre_Q", "arctanh"):
         return last in (1, -1)

@@ -92,6 +92,10 @@ class Formula:
             check_limit("rank", len(result.terms), "a lower bound for the rank of a power")
         return result
 
+    def is_invertible(self) -> bool:
+        """Whether this is a single term without special functions."""
+        return len(self.terms) == 1 and not next(iter(self.terms))[1]
+
     def as_scalar(self) -> RationalFunction | None:
         if self.terms.keys() <= {TRIVIAL}:
             return self.terms.get(TRIVIAL, self.ring.field.zero)
@@ -143,7 +147,7 @@ class FormulaRing:
         return result
 
     def reciprocal(self, formula: Formula) -> Formula:
-        if len(formula.terms) != 1 or next(iter(formula.terms))[1]:
+        if not formula.is_invertible():
             raise ZeroDivisionError("only a single term without special functions has an inverse")
         return formula**-1
 

@@ -169,7 +169,7 @@ class Reader:
             formula = self.read(base)
             if count < 0 and not formula:
                 raise ZeroDivisionError(f"{describe(base)} is zero, and is divided by")
-            if count > 0 or (len(formula.terms) == 1 and not next(iter(formula.terms))[1]):
+            if count > 0 or formula.is_invertible():
                 return formula**count
             return self.ring.scalar(self.scalar(base, tree) ** count)
         if base == PI and exponent.rational is not None:

@@ -139,6 +139,10 @@ NOT_D_FINITE = frozenset(
 )
 
 
+def is_bessel(head: object) -> bool:
+    return isinstance(head, str) and ("bessel" in head or "hankel" in head)
+
+
 def hypergeometric_shape(head: object) -> tuple[int, int] | None:
     """The numbers of upper and lower parameters, if ``head`` is a hypergeometric function."""
     match = re.fullmatch(r"hypergeometric_(\d+)_(\d+)", head) if isinstance(head, str) else None
@@ -162,7 +166,7 @@ def _row(field: Field, values: Sequence[Any]) -> Vector:
     return Vector.of(field, {index: field(value) for index, value in enumerate(values)})
 
 
-def _companion(field: Field, last: Sequence[Any]) -> Matrix:
+def companion_matrix(field: Field, last: Sequence[Any]) -> Matrix:
     return [*(Vector.unit(field, index) for index in range(1, len(last))), _row(field, last)]
 
 
@@ -177,7 +181,7 @@ def _derivatives(first: Vector, companion: Matrix) -> Matrix:
 def _second_order(name: str, entry: Entry) -> Definition:
     field = Field(entry.variables.split())
     variables = [field.generator(variable) for variable in field.names]
-    companion = _companion(field, entry.equation(*variables))
+    companion = companion_matrix(field, entry.equation(*variables))
     matrices: dict[Generator, Matrix] = {
         Shift(index): _derivatives(_row(field, step(*variables)), companion)
         for index, step in zip(field.names, entry.steps, strict=False)
@@ -203,7 +207,7 @@ def _second_order(name: str, entry: Entry) -> Definition:
 
 def _fibonacci_like(name: str) -> Definition:
     field = Field(["n"])
-    module = Module(field, 2, {Shift("n"): _companion(field, (1, 1))})
+    module = Module(field, 2, {Shift("n"): companion_matrix(field, (1, 1))})
 
     def basis(arguments: Sequence[Tree]) -> list[Tree]:
         return [call(name, arguments[0]), call(name, arguments[0] + 1)]
@@ -227,7 +231,7 @@ def _hypergeometric(name: str, upper_count: int, lower_count: int) -> Definition
     for upper in uppers:
         right = theta_plus(field.generator(upper), right)
     equation = (Derivation("x").act(left, free) - right).monic(rank)
-    companion = _companion(field, [-equation[order] for order in range(rank)])
+    companion = companion_matrix(field, [-equation[order] for order in range(rank)])
 
     def contiguous(constant: RationalFunction) -> Matrix:
         return _derivatives(theta_plus(constant, one, companion).scaled(1 / constant), companion)
