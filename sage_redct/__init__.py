@@ -7,7 +7,6 @@ load_sage()
 from sage_redct.arithmetic.shiftless import shiftless_decomposition
 from sage_redct.definite.entry import definite_integral, definite_sum
 from sage_redct.definite.proofs import prove_identity
-from sage_redct.definite.residues import diagonal, residue
 from sage_redct.errors import (
     LimitExceededError,
     NotDFiniteError,
@@ -26,6 +25,7 @@ from sage_redct.telescoping.classical import (
     wz_certificate,
 )
 from sage_redct.telescoping.entry import annihilator, ct, declare_function, telescoping_ideal
+from sage_redct.telescoping.residues import diagonal, residue
 
 __all__ = [
     "LimitExceededError",

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sage_redct.definite.definite import Definite
-from sage_redct.definite.integration import CONTOUR
+from sage_redct.definite.boundary.integration import CONTOUR
+from sage_redct.definite.sum_or_integral import Definite
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree, call, symbol
 from sage_redct.operators.generators import Derivation, Shift, variable_name

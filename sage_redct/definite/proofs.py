@@ -10,16 +10,16 @@ from random import Random
 from typing import Any
 
 from sage_redct.arithmetic.numbers import to_rational
-from sage_redct.definite.enclosures import is_surely_nonzero
-from sage_redct.definite.equations import Equation
-from sage_redct.definite.germs import germs
-from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nested import resolve
-from sage_redct.definite.piecewise import Piecewise
-from sage_redct.definite.regions import over_classes
-from sage_redct.definite.regular import UndefinedTermError, regular
-from sage_redct.definite.summation import BoundError
-from sage_redct.definite.values import is_zero, value_at
+from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.boundary.inner_sums import resolve
+from sage_redct.definite.boundary.summation import BoundError
+from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import over_classes
+from sage_redct.definite.pointwise.residue_classes import Piecewise
+from sage_redct.definite.solving.series_zero_test import germs
+from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import BINDERS, Tree, number, symbol
 from sage_redct.errors import (

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.partial_fractions import recompose
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.closure import present
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import factored_tree
 from sage_redct.operators.generators import Derivation, Generator, Shift, variable_name

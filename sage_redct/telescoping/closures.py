@@ -8,8 +8,8 @@ from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, lcm
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.closure import present
 from sage_redct.dfinite.definition import defined_by
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import Presentation
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, call, generator_tree, symbol

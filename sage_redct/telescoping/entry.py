@@ -5,8 +5,8 @@ from typing import Any
 
 from sage.symbolic.function_factory import function_factory
 
-from sage_redct.dfinite.closure import present
 from sage_redct.dfinite.definition import defined_by
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.symbolic import declarations, is_reserved, to_tree
 from sage_redct.operators import ore

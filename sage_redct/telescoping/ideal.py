@@ -15,7 +15,7 @@ from sage.structure.parent import Parent
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.closure import present
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import Presentation, quotient_by
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, generator_tree

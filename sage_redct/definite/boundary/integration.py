@@ -1,14 +1,14 @@
 """From a telescoper to a statement about an integral. See docs/proofs.md."""
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.endpoints import is_integrable, is_removable, limit_at
-from sage_redct.definite.euler import euler_integral
-from sage_redct.definite.local import Approach
-from sage_redct.definite.regions import Region
-from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
-from sage_redct.definite.singularities import Kind, inner_points, loci
-from sage_redct.definite.telescopers import Telescopers
+from sage_redct.definite.asymptotics.euler_integrals import euler_integral
+from sage_redct.definite.asymptotics.expand import Approach
+from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_removable, limit_at
+from sage_redct.definite.asymptotics.singularities import Kind, inner_points, loci
+from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
+from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree

@@ -9,10 +9,16 @@ they are. See docs/proofs.md.
 from collections.abc import Iterator
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.regions import CutError, PointwiseError, Region, Segment, sweep
-from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
-from sage_redct.definite.tails import check_convergence, limit_of
-from sage_redct.definite.telescopers import Telescopers
+from sage_redct.definite.asymptotics.sum_tails import check_convergence, limit_of
+from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import (
+    CutError,
+    PointwiseError,
+    Region,
+    Segment,
+    sweep,
+)
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (

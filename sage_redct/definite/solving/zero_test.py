@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import gcd, lcm
 
-from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nested import resolve
-from sage_redct.definite.piecewise import simplified
-from sage_redct.definite.regions import Chamber
-from sage_redct.definite.regular import UndefinedTermError, regular
+from sage_redct.definite.boundary.inner_sums import resolve
+from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Chamber
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.trees import (
     BINDERS,
     HALF,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from sage_redct.definite.explicit import hypergeometric_term
+from sage_redct.definite.pointwise.explicit import hypergeometric_term
 from sage_redct.dfinite.table import hypergeometric_shape, is_bessel
 from sage_redct.dfinite.trees import (
     HALF,

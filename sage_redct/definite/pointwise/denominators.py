@@ -5,8 +5,8 @@ from math import gcd
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
-from sage_redct.definite.enclosures import is_surely_nonzero
-from sage_redct.definite.regions import Region
+from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree

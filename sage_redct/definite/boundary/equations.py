@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.polynomials import content, integer_roots
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.integration import Integration
-from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nonzero import avoid_zeros
-from sage_redct.definite.piecewise import Piecewise
-from sage_redct.definite.regions import Region, over_classes
-from sage_redct.definite.regular import Resolver
-from sage_redct.definite.summation import Summation
-from sage_redct.definite.telescopers import Telescopers
+from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.boundary.integration import Integration
+from sage_redct.definite.boundary.summation import Summation
+from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.evaluation import Resolver
+from sage_redct.definite.pointwise.integer_regions import Region, over_classes
+from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.dfinite.trees import Tree
 from sage_redct.errors import NotDFiniteError, NoTelescoperError
 from sage_redct.operators.algebra import Algebra, leading_monomial, normalized

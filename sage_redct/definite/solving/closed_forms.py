@@ -8,9 +8,9 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial, integer_roots, irreducible_factors
 from sage_redct.arithmetic.relations import express
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.equations import Equation
-from sage_redct.definite.hypergeometric import Term, hypergeometric_solutions, may_interlace
-from sage_redct.definite.piecewise import in_class, period_index
+from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.pointwise.residue_classes import in_class, period_index
+from sage_redct.definite.solving.petkovsek import Term, hypergeometric_solutions, may_interlace
 from sage_redct.dfinite.formulas import Formula, Monomial
 from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader

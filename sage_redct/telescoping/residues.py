@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sage_redct.dfinite.closure import present
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import symbol
 from sage_redct.operators.generators import Derivation, variable_name

@@ -6,9 +6,9 @@ from functools import reduce
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.vectors import Vector, combine
-from sage_redct.definite.nonzero import avoid_zeros
-from sage_redct.definite.regions import Region
-from sage_redct.dfinite.closure import present
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.trees import ZERO, Tree, add, factored_tree
 from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, Shift

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
-from sage_redct.definite.enclosures import real_sign
-from sage_redct.definite.local import Approach, expand
-from sage_redct.definite.regions import Region
-from sage_redct.definite.regular import Resolver, UndefinedTermError, regular
-from sage_redct.definite.series import Scale, Series, UndecidedError
+from sage_redct.definite.asymptotics.expand import Approach, expand
+from sage_redct.definite.asymptotics.series import Scale, Series, UndecidedError
+from sage_redct.definite.pointwise.constant_signs import real_sign
+from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, tree_of
 

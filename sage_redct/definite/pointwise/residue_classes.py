@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
-from sage_redct.definite.nonzero import avoid_zeros
-from sage_redct.definite.regions import Chamber, Piece
-from sage_redct.dfinite.closure import Closure
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.integer_regions import Chamber, Piece
 from sage_redct.dfinite.constants import independence_assumptions
+from sage_redct.dfinite.generated_module import Closure
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
 from sage_redct.operators.algebra import Algebra, Monomial

@@ -7,19 +7,24 @@ from math import factorial
 from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.expansions import (
+from sage_redct.definite.asymptotics.expansions import (
     Branch,
     expansion_at,
     gauss_at_one,
     legendre_q_remainder,
     polygamma_at_infinity,
 )
-from sage_redct.definite.explicit import POLYNOMIALS, choose
-from sage_redct.definite.regions import CutError, Region, Segment, sweep
-from sage_redct.definite.regular import Resolver, UndefinedTermError, regular, unresolved
-from sage_redct.definite.series import Scale, Series, UndecidedError
-from sage_redct.definite.singularities import loci
+from sage_redct.definite.asymptotics.series import Scale, Series, UndecidedError
+from sage_redct.definite.asymptotics.singularities import loci
+from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
+from sage_redct.definite.pointwise.evaluation import (
+    Resolver,
+    UndefinedTermError,
+    regular,
+    unresolved,
+)
+from sage_redct.definite.pointwise.explicit import POLYNOMIALS, choose
+from sage_redct.definite.pointwise.integer_regions import CutError, Region, Segment, sweep
 from sage_redct.dfinite.calculus import derivative, on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.formulas import Formula

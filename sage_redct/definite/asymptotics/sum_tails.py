@@ -10,13 +10,13 @@ from fractions import Fraction
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import degree, leading_coefficient
-from sage_redct.definite.enclosures import compare_modulus, is_real
-from sage_redct.definite.endpoints import is_integrable, limit_at
-from sage_redct.definite.explicit import POLYNOMIALS
-from sage_redct.definite.local import Approach
-from sage_redct.definite.nonzero import avoid_zeros
-from sage_redct.definite.regions import Region
-from sage_redct.definite.regular import unresolved
+from sage_redct.definite.asymptotics.expand import Approach
+from sage_redct.definite.asymptotics.integral_ends import is_integrable, limit_at
+from sage_redct.definite.pointwise.constant_signs import compare_modulus, is_real
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.evaluation import unresolved
+from sage_redct.definite.pointwise.explicit import POLYNOMIALS
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.formulas import FormulaRing, Monomial
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe

@@ -10,9 +10,9 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, factorial
 
-from sage_redct.definite.explicit import POLYNOMIALS, choose, hypergeometric_term
-from sage_redct.definite.nonzero import is_nonzero
-from sage_redct.definite.regions import Region
+from sage_redct.definite.pointwise.denominators import is_nonzero
+from sage_redct.definite.pointwise.explicit import POLYNOMIALS, choose, hypergeometric_term
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.sequences import fibonacci_value, lucas_value

@@ -11,17 +11,23 @@ from collections.abc import Sequence
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.equations import Analysis, Equation, Quantity, quantity_of, telescopers_for
-from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.nonzero import avoid_zeros
-from sage_redct.definite.piecewise import Piecewise, simplified
-from sage_redct.definite.regions import Chamber, Region, Thickened
-from sage_redct.definite.regular import UndefinedTermError, regular
-from sage_redct.definite.summation import SHORT
-from sage_redct.definite.telescopers import Telescopers
+from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.boundary.equations import (
+    Analysis,
+    Equation,
+    Quantity,
+    quantity_of,
+    telescopers_for,
+)
+from sage_redct.definite.boundary.summation import SHORT
+from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Chamber, Region, Thickened
+from sage_redct.definite.pointwise.residue_classes import Piecewise, simplified
 from sage_redct.dfinite.calculus import apply_monomial
-from sage_redct.dfinite.closure import Closure
 from sage_redct.dfinite.definition import Definition, spelled_out
+from sage_redct.dfinite.generated_module import Closure
 from sage_redct.dfinite.module import Module, quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe

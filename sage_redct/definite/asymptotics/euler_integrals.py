@@ -2,12 +2,12 @@
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import coefficients, degree
-from sage_redct.definite.local import Approach, expand
-from sage_redct.definite.regions import Region
-from sage_redct.definite.regular import Resolver
-from sage_redct.definite.series import UndecidedError
+from sage_redct.definite.asymptotics.expand import Approach, expand
+from sage_redct.definite.asymptotics.series import UndecidedError
+from sage_redct.definite.pointwise.evaluation import Resolver
+from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
-from sage_redct.dfinite.closure import Action
+from sage_redct.dfinite.generated_module import Action
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import (
     HALF,

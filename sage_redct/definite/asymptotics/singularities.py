@@ -16,9 +16,9 @@ from sage_redct.arithmetic.polynomials import (
     irreducible_factors,
     to_dense,
 )
-from sage_redct.definite.enclosures import is_real, real_sign
-from sage_redct.definite.explicit import POLYNOMIALS
-from sage_redct.definite.regions import Region, Segment, sweep
+from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
+from sage_redct.definite.pointwise.explicit import POLYNOMIALS
+from sage_redct.definite.pointwise.integer_regions import Region, Segment, sweep
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import algebraic_tree, describe

@@ -7,7 +7,7 @@ from sage.rings.integer import Integer
 
 from sage_redct.arithmetic.numbers import to_rational
 from sage_redct.arithmetic.polynomials import to_dense
-from sage_redct.definite.equations import Equation
+from sage_redct.definite.boundary.equations import Equation
 from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import to_symbolic

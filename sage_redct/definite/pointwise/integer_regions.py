@@ -15,7 +15,7 @@ from itertools import product
 from math import ceil, floor, gcd, lcm
 from typing import Generic, NamedTuple, TypeVar
 
-from sage_redct.definite.ledger import Ledger
+from sage_redct.definite.pointwise.conditions import Ledger
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, symbol
 from sage_redct.operators.generators import Generator, Shift

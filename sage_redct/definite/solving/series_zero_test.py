@@ -12,14 +12,14 @@ from sage_redct.arithmetic.polynomials import (
     remove_factor,
     shift,
 )
-from sage_redct.definite.enclosures import real_sign
-from sage_redct.definite.equations import Equation
-from sage_redct.definite.ledger import Ledger
-from sage_redct.definite.local import Approach, expand
-from sage_redct.definite.nested import resolve
-from sage_redct.definite.regions import Chamber
-from sage_redct.definite.series import Series, UndecidedError
-from sage_redct.definite.values import is_zero
+from sage_redct.definite.asymptotics.expand import Approach, expand
+from sage_redct.definite.asymptotics.series import Series, UndecidedError
+from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.boundary.inner_sums import resolve
+from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.constant_signs import real_sign
+from sage_redct.definite.pointwise.integer_regions import Chamber
+from sage_redct.definite.solving.zero_test import is_zero
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, add, as_tree, multiply, polynomial_tree, symbol, tree_of
 

@@ -1,0 +1,1 @@
+"""How functions behave at the ends of a range and at singular points."""

@@ -1,0 +1,1 @@
+"""From a telescoper and its certificate to an equation for a sum or an integral."""

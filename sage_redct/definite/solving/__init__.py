@@ -1,0 +1,1 @@
+"""What follows from an equation: terms, closed forms, and whether a solution is zero."""
