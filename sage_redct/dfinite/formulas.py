@@ -26,9 +26,9 @@ Atom = tuple[str, Any]
 Shell = frozenset[tuple[Atom, RationalFunction]]
 # The number of a family, and a position in its basis.
 Member = tuple[int, int]
-Monomial = tuple[Shell, tuple[Member, ...]]
+FunctionProduct = tuple[Shell, tuple[Member, ...]]
 
-TRIVIAL: Monomial = (frozenset(), ())
+TRIVIAL: FunctionProduct = (frozenset(), ())
 
 
 class Family(Protocol):
@@ -49,7 +49,7 @@ class Formula:
 
     __slots__ = ("ring", "terms")
 
-    def __init__(self, ring: FormulaRing, terms: dict[Monomial, RationalFunction]) -> None:
+    def __init__(self, ring: FormulaRing, terms: dict[FunctionProduct, RationalFunction]) -> None:
         self.ring, self.terms = ring, terms
 
     def __bool__(self) -> bool:
@@ -84,7 +84,7 @@ class Formula:
         if len(self.terms) == 1:
             (((shell, members), value),) = self.terms.items()
             atoms = self.ring.product(self.ring.atom(a, e * exponent) for a, e in shell)
-            monomial: Monomial = (frozenset(), tuple(sorted(members * exponent)))
+            monomial: FunctionProduct = (frozenset(), tuple(sorted(members * exponent)))
             return atoms * Formula(self.ring, {monomial: value**exponent})
         result = self.ring.one
         for _ in range(exponent):
@@ -130,8 +130,8 @@ class FormulaRing:
     def scalar(self, value: RationalFunction) -> Formula:
         return Formula(self, {TRIVIAL: value} if value else {})
 
-    def collect(self, terms: Iterable[tuple[Monomial, RationalFunction]]) -> Formula:
-        total: dict[Monomial, RationalFunction] = {}
+    def collect(self, terms: Iterable[tuple[FunctionProduct, RationalFunction]]) -> Formula:
+        total: dict[FunctionProduct, RationalFunction] = {}
         for monomial, value in terms:
             total[monomial] = total[monomial] + value if monomial in total else value
         return Formula(self, {monomial: value for monomial, value in total.items() if value})
@@ -260,7 +260,7 @@ class FormulaRing:
             exponent -= self.field.generator(name) * (2 * floor(slope / 2))
         return exponent
 
-    def tree(self, monomial: Monomial) -> Tree:
+    def tree(self, monomial: FunctionProduct) -> Tree:
         shell, members = monomial
         factors = [self.spellings[shell]] if shell in self.spellings else self._atom_trees(shell)
         for family, position in sorted(set(members)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial, coefficients
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.formulas import Formula, FormulaRing, Member, Monomial, Shell
+from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct, Member, Shell
 from sage_redct.dfinite.module import Matrix, Module, Presentation
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import ONE, Tree, factored_tree, multiply, tree_of
@@ -16,7 +16,7 @@ from sage_redct.operators.generators import Generator, Shift
 from sage_redct.settings import check_limit
 
 # A monomial, and the exponents of the radicals that depend on a derived variable.
-Element = tuple[Monomial, tuple[int, ...]]
+Element = tuple[FunctionProduct, tuple[int, ...]]
 
 
 class Guards(NamedTuple):
@@ -53,7 +53,7 @@ class Action:
             factors.append(image)
         return ring.product(factors)
 
-    def shifted(self, monomial: Monomial, variable: str, amount: int) -> Formula:
+    def shifted(self, monomial: FunctionProduct, variable: str, amount: int) -> Formula:
         key = (monomial, variable, amount)
         if key not in self._cache:
             shell, members = monomial
@@ -75,7 +75,7 @@ class Action:
                     total += slope * self.ring.constants.log(data)
         return total
 
-    def derived(self, monomial: Monomial, variable: str) -> Formula:
+    def derived(self, monomial: FunctionProduct, variable: str) -> Formula:
         ring, (shell, members) = self.ring, monomial
         if (shell, variable) not in self._cache:
             self._cache[shell, variable] = ring.scalar(
@@ -91,7 +91,7 @@ class Action:
         return ring.sum(terms)
 
 
-class Closure:
+class GeneratedModule:
     """The smallest ``module`` with a basis of monomials that holds ``formulas`` as ``vectors``."""
 
     def __init__(self, ring: FormulaRing, formulas: Sequence[Formula]) -> None:
@@ -209,9 +209,9 @@ def present(
     def action(reader: Reader) -> tuple[Presentation, Guards]:
         formula = reader.read(varying)
         _remember_spelling(reader, varying)
-        closure = Closure(reader.ring, [formula])
-        functions = tuple(constant * function for function in closure.functions())
-        presentation = Presentation(closure.module, closure.vectors[0], functions, tree)
+        generated = GeneratedModule(reader.ring, [formula])
+        functions = tuple(constant * function for function in generated.functions())
+        presentation = Presentation(generated.module, generated.vectors[0], functions, tree)
         return presentation, Guards(reader.field, reader.ring.guards)
 
     return with_reader(action, sorted(tree.symbols), generators, integers)

@@ -10,7 +10,7 @@ from sage_redct.arithmetic.numbers import IMAGINARY
 from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
 from sage_redct.dfinite.definition import Definition, Derivative
 from sage_redct.dfinite.families import Families
-from sage_redct.dfinite.formulas import Formula, FormulaRing, Monomial
+from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.table import (
     ANTIDIFFERENCES,
@@ -100,7 +100,7 @@ class Reader:
         )
         return sum(terms, self.field.zero)
 
-    def _as_scalar(self, monomial: Monomial, tree: Tree, context: Tree) -> RationalFunction:
+    def _as_scalar(self, monomial: FunctionProduct, tree: Tree, context: Tree) -> RationalFunction:
         result = self.field.one
         shell, members = monomial
         opaque = [(self.ring.tree((frozenset(), (member,))), 1) for member in members]

@@ -20,20 +20,20 @@ from sage_redct.dfinite.trees import HALF, PI, Tree, add, call, gamma, multiply
 from sage_redct.operators.generators import Derivation, Generator, Shift
 
 # Written once, and evaluated both on rational functions and on trees.
-Formula = Callable[..., Any]
+Rule = Callable[..., Any]
 
 
 class Entry(NamedTuple):
     """``F'' = p F + q F'`` for ``(p, q) = equation(...)``; each step is ``u F + v F'`` likewise."""
 
     variables: str
-    equation: Formula
-    steps: tuple[Formula, ...] = ()
+    equation: Rule
+    steps: tuple[Rule, ...] = ()
     # F' where the first step does not give it.
-    derivative: Formula | None = None
+    derivative: Rule | None = None
 
 
-def _bessel(square_sign: int, step: Formula) -> Entry:
+def _bessel(square_sign: int, step: Rule) -> Entry:
     return Entry("n x", lambda n, x: (n**2 / x**2 - square_sign, -1 / x), (step,))
 
 
@@ -107,7 +107,7 @@ ENTRIES = {
 DERIVATIVES = {"airy_ai_prime": "airy_ai", "airy_bi_prime": "airy_bi"}
 
 # Functions given by their derivative.
-PRIMITIVES: dict[str, Formula] = {
+PRIMITIVES: dict[str, Rule] = {
     "log": lambda x: 1 / x,
     "arctan": lambda x: 1 / (1 + x**2),
     "arctanh": lambda x: 1 / (1 - x**2),
@@ -117,13 +117,13 @@ PRIMITIVES: dict[str, Formula] = {
 }
 
 # Functions given by their difference in the argument at this position.
-ANTIDIFFERENCES: dict[str, tuple[int, Formula]] = {
+ANTIDIFFERENCES: dict[str, tuple[int, Rule]] = {
     "harmonic_number": (0, lambda n, order: (n + 1) ** -order),
     "psi": (1, lambda order, x: -gamma(order + 1) * (-x) ** (-order - 1)),
 }
 
 # Functions that are written with others.
-REWRITES: dict[str, Formula] = {
+REWRITES: dict[str, Rule] = {
     "factorial": lambda n: gamma(n + 1),
     "beta": lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
     "catalan_number": lambda n: gamma(2 * n + 1) / (gamma(n + 1) * gamma(n + 2)),

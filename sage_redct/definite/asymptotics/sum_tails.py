@@ -17,7 +17,7 @@ from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.evaluation import unresolved
 from sage_redct.definite.pointwise.explicit import POLYNOMIALS
 from sage_redct.definite.pointwise.integer_regions import Region
-from sage_redct.dfinite.formulas import FormulaRing, Monomial
+from sage_redct.dfinite.formulas import FormulaRing, FunctionProduct
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.table import is_bessel
@@ -88,7 +88,7 @@ def _special(growth: _Growth, function: Tree, name: str, region: Region) -> None
 
 
 def _growth(
-    ring: FormulaRing, monomial: Monomial, value: RationalFunction, name: str, region: Region
+    ring: FormulaRing, monomial: FunctionProduct, value: RationalFunction, name: str, region: Region
 ) -> _Growth:
     field, (shell, members) = ring.field, monomial
     top, bottom = leading_coefficient(value.numerator), leading_coefficient(value.denominator)

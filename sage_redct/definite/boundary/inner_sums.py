@@ -27,7 +27,7 @@ from sage_redct.definite.pointwise.integer_regions import Chamber, Region, Thick
 from sage_redct.definite.pointwise.residue_classes import Piecewise, simplified
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.definition import Definition, spelled_out
-from sage_redct.dfinite.generated_module import Closure
+from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.module import Module, quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
@@ -252,15 +252,15 @@ def _extension(
     sides: dict[Monomial, Tree],
 ) -> tuple[Definition, Field, list[Polynomial]]:
     staircase, moving = telescopers.basis.staircase(), telescopers.free
-    closure = Closure(reader.ring, [reader.read(side) for side in sides.values()])
-    field, size = closure.field, len(staircase)
+    generated = GeneratedModule(reader.ring, [reader.read(side) for side in sides.values()])
+    field, size = generated.field, len(staircase)
 
     def after_staircase(vector: Vector) -> Vector:
         return vector.rekeyed(lambda key: key + size)
 
     images = {monomial: Vector.unit(field, index) for index, monomial in enumerate(staircase)}
     guards = reader.ring.guards
-    for (monomial, operator), side in zip(operators.items(), closure.vectors, strict=True):
+    for (monomial, operator), side in zip(operators.items(), generated.vectors, strict=True):
         values = {
             key: field(reader.scalar(tree_of(value), held)) for key, value in operator.items()
         }
@@ -270,11 +270,11 @@ def _extension(
         guards += map(reader.field.embed, (leading.numerator, side.denominator))
     matrices = {
         generator: [images[raised(monomial, index)] for monomial in staircase]
-        + [after_staircase(row) for row in closure.module.matrices[generator]]
+        + [after_staircase(row) for row in generated.module.matrices[generator]]
         for index, generator in enumerate(moving)
     }
     functions = [apply_monomial(monomial, moving, held) for monomial in staircase] + [
-        *closure.functions()
+        *generated.functions()
     ]
 
     def basis(arguments: Sequence[Tree]) -> list[Tree]:

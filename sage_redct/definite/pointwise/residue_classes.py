@@ -9,7 +9,7 @@ from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.integer_regions import Chamber, Piece
 from sage_redct.dfinite.constants import independence_assumptions
-from sage_redct.dfinite.generated_module import Closure
+from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
 from sage_redct.operators.algebra import Algebra, Monomial
@@ -99,9 +99,11 @@ class Piecewise:
             raise NotImplementedError("the right-hand side is periodic in a second variable")
 
         def action(reader: Reader) -> tuple[Algebra, Vector]:
-            closure = Closure(reader.ring, [reader.read(formula) for formula in self.formulas])
-            field, module = closure.field, closure.module
-            orbits = [module.orbit(vector) for vector in closure.vectors]
+            generated = GeneratedModule(
+                reader.ring, [reader.read(formula) for formula in self.formulas]
+            )
+            field, module = generated.field, generated.module
+            orbits = [module.orbit(vector) for vector in generated.vectors]
 
             def image(monomial: Monomial) -> Vector:
                 if period == 1:
@@ -118,7 +120,7 @@ class Piecewise:
 
             algebra = Algebra(field, (generator,))
             (operator,) = search(algebra, image).operators
-            rows = [*closure.vectors, *module.matrices[generator]]
+            rows = [*generated.vectors, *module.matrices[generator]]
             guards = reader.ring.guards + [reader.field.embed(row.denominator) for row in rows]
             for chamber in self.chambers:
                 _avoid_in_class(guards, reader, chamber)

@@ -11,7 +11,7 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.pointwise.residue_classes import in_class, period_index
 from sage_redct.definite.solving.petkovsek import Term, hypergeometric_solutions, may_interlace
-from sage_redct.dfinite.formulas import Formula, Monomial
+from sage_redct.dfinite.formulas import Formula, FunctionProduct
 from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, add, factored_tree, polynomial_tree, tree_of
@@ -104,7 +104,7 @@ class _Section(NamedTuple):
             return None
         while first > 0 and self._agrees(reader, terms, weights, first - 1):
             first -= 1
-        parts: dict[tuple[Tree, Monomial], RationalFunction] = {}
+        parts: dict[tuple[Tree, FunctionProduct], RationalFunction] = {}
         for monomial, vector in weights.items():
             for position, weight in vector.items():
                 key = terms[position].tree(name), monomial
@@ -117,9 +117,9 @@ class _Section(NamedTuple):
 
     def _weights(
         self, reader: Reader, terms: list[Term], indices: range
-    ) -> dict[Monomial, Vector] | None:
+    ) -> dict[FunctionProduct, Vector] | None:
         """For each constant in the initial values, the weights of the terms."""
-        field, targets = reader.field, dict[Monomial, dict[int, RationalFunction]]()
+        field, targets = reader.field, dict[FunctionProduct, dict[int, RationalFunction]]()
         for index in indices:
             if (value := self._value(reader, index)) is None:
                 return None
@@ -133,7 +133,7 @@ class _Section(NamedTuple):
         return dict(zip(targets, found, strict=True))
 
     def _agrees(
-        self, reader: Reader, terms: list[Term], weights: dict[Monomial, Vector], index: int
+        self, reader: Reader, terms: list[Term], weights: dict[FunctionProduct, Vector], index: int
     ) -> bool:
         value = self._value(reader, index)
         try:

@@ -50,7 +50,7 @@ from sage_redct.reduction.regions import singular_places
 from sage_redct.reduction.scalar import indicial_at_infinity
 from sage_redct.settings import check_limit
 
-Operator = Sequence[RationalFunction]
+Recurrence = Sequence[RationalFunction]
 
 
 class Term(NamedTuple):
@@ -119,7 +119,7 @@ def _roots(polynomial: Polynomial, reader: Reader) -> Iterator[RationalFunction]
         yield from (root for root in candidates if root and not value.at({field.names[0]: root}))
 
 
-def _edges(operator: Operator) -> Iterator[tuple[Fraction, Polynomial]]:
+def _edges(operator: Recurrence) -> Iterator[tuple[Fraction, Polynomial]]:
     """The slopes of the Newton polygon, with their characteristic polynomials."""
     variable = operator[0].field.context.gen(0)
     degrees = {power: degree(value.numerator) for power, value in enumerate(operator) if value}
@@ -134,14 +134,14 @@ def _edges(operator: Operator) -> Iterator[tuple[Fraction, Polynomial]]:
             yield slope, sum(terms)
 
 
-def _growth_types(operator: Operator, reader: Reader) -> Iterator[tuple[int, RationalFunction]]:
+def _growth_types(operator: Recurrence, reader: Reader) -> Iterator[tuple[int, RationalFunction]]:
     """The pairs ``(d, base)`` for which a ratio can be asymptotic to ``base * n^d``."""
     for slope, polynomial in _edges(operator):
         if slope.denominator == 1:
             yield from ((int(slope), base) for base in _roots(polynomial, reader))
 
 
-def may_interlace(operator: Operator, period: int) -> bool:
+def may_interlace(operator: Recurrence, period: int) -> bool:
     """Interlaced terms need characteristic roots that differ by a root of unity of this order."""
     field = operator[0].field
     larger = Field([*field.names, "_"])
@@ -155,7 +155,7 @@ def may_interlace(operator: Operator, period: int) -> bool:
     return False
 
 
-def _twisted(operator: Operator, ratio: RationalFunction) -> list[RationalFunction]:
+def _twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunction]:
     """The polynomial operator for the rational multiples of a term that solve ``operator``."""
     field, name = ratio.field, ratio.field.names[0]
     values, scale = {}, field.one
@@ -166,7 +166,7 @@ def _twisted(operator: Operator, ratio: RationalFunction) -> list[RationalFuncti
     return [cleared[index] for index in range(len(operator))]
 
 
-def _indicial(operator: Operator) -> RationalFunction:
+def _indicial(operator: Recurrence) -> RationalFunction:
     """Its roots, in the main variable, are the degrees that rational solutions can have."""
     zero = operator[0].field.zero
     by_differences = [
@@ -175,7 +175,7 @@ def _indicial(operator: Operator) -> RationalFunction:
     return indicial_at_infinity(by_differences)[1]
 
 
-def _rational_solutions(operator: Operator, places: Places) -> list[RationalFunction]:
+def _rational_solutions(operator: Recurrence, places: Places) -> list[RationalFunction]:
     """A basis, from Abramov's bound on the denominator."""
     field, order = operator[0].field, len(operator) - 1
     name, denominator = field.names[0], field.one
@@ -212,7 +212,7 @@ def _rational_solutions(operator: Operator, places: Places) -> list[RationalFunc
     ]
 
 
-def _local_types(operator: Operator, places: Places) -> list[tuple[RationalFunction, range]]:
+def _local_types(operator: Recurrence, places: Places) -> list[tuple[RationalFunction, range]]:
     """
     For each orbit a monic factor without zeros at n >= 0, and its possible exponents.
 
@@ -269,7 +269,7 @@ def _exponents(
     ]
 
 
-def hypergeometric_solutions(operator: Operator, reader: Reader) -> list[Term]:
+def hypergeometric_solutions(operator: Recurrence, reader: Reader) -> list[Term]:
     """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
     field = reader.field
     growth = list(_growth_types(operator, reader))
