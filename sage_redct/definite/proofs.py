@@ -13,8 +13,8 @@ from sage_redct.arithmetic.numbers import to_rational
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.boundary.inner_sums import resolve
 from sage_redct.definite.boundary.summation import BoundError
-from sage_redct.definite.pointwise.conditions import Ledger
 from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import over_classes
 from sage_redct.definite.pointwise.residue_classes import Piecewise
@@ -143,58 +143,67 @@ class _Claim:
     def _refutations(self) -> Iterator[Verdict]:
         """Points at which the sides provably differ."""
         for sample in self._samples(self.difference.symbols.difference(self.fixed)):
-            ledger, point = Ledger(), self.fixed | sample
+            context, point = Context(resolve), self.fixed | sample
             try:
                 left, right = (
-                    value_at(side, point, ledger, normal=False) for side in (self.left, self.right)
+                    value_at(side, point, context, normal=False) for side in (self.left, self.right)
                 )
             except (NotImplementedError, BoundError, LimitExceededError):
                 continue
-            if left and right and not ledger.assumptions() and is_surely_nonzero(left - right):
+            if (
+                left
+                and right
+                and not context.ledger.assumptions()
+                and is_surely_nonzero(left - right)
+            ):
                 where = "".join(f" at {name} = {value}" for name, value in point.items())
                 step = f"The sides are {describe(left)} and {describe(right)}{where}."
                 yield Verdict("disproved", [step], point=_public(point))
 
     def _directly(self) -> Verdict:
-        ledger = Ledger()
-        value = value_at(self.difference, self.fixed, ledger)
+        context = Context(resolve)
+        value = value_at(self.difference, self.fixed, context)
         if value is None:
             return _undecided("A side does not exist.")
-        if not is_zero(value, ledger):
+        if not is_zero(value, context):
             return _undecided(
                 f"The difference is {describe(value)}, which is not known to be zero."
             )
-        step = f"Both sides are {describe(value_at(self.left, self.fixed, ledger) or value)}."
-        return Verdict("proved", [step], _assumptions=ledger.assumptions())
+        step = f"Both sides are {describe(value_at(self.left, self.fixed, context) or value)}."
+        return Verdict("proved", [step], _assumptions=context.ledger.assumptions())
 
-    def _equation(self, generator: Generator, ledger: Ledger) -> Equation:
+    def _equation(self, generator: Generator, context: Context) -> Equation:
         values = {name: number(value) for name, value in self.fixed.items()}
         try:
             pieces = over_classes(
-                ledger, [generator], lambda c: regular(self.difference, c, resolve, values)
+                context, [generator], lambda c: regular(self.difference, c, values)
             )
         except UndefinedTermError as error:
             raise UndefinedSumError(f"a side does not exist: {error}") from None
         support = Piecewise.of(pieces)
         return Equation(*support.annihilator(generator), support)
 
-    def _proof(self, equation: Equation, where: str, steps: list[str], ledger: Ledger) -> Verdict:
+    def _proof(self, equation: Equation, where: str, steps: list[str], context: Context) -> Verdict:
         for name in sorted(
             self.difference.symbols & self.integers - {equation.variable, *self.fixed}
         ):
-            ledger.assume(f"{name} is generic: it was treated as a parameter, not as an integer")
+            context.ledger.assume(
+                f"{name} is generic: it was treated as a parameter, not as an integer"
+            )
         text = operator_text(equation.operator, equation.algebra)
         claim = (
             f"{text} annihilates the difference of the two sides"
             if equation.order
             else "The two sides are equal"
         )
-        lines = [*(f"{lemma}." for lemma in ledger.lemmas), f"{claim}{where}.", *steps]
-        return Verdict("proved", lines, equation.sage_operator(), None, ledger.assumptions())
+        lines = [*(f"{lemma}." for lemma in context.ledger.lemmas), f"{claim}{where}.", *steps]
+        return Verdict(
+            "proved", lines, equation.sage_operator(), None, context.ledger.assumptions()
+        )
 
     def _by_induction(self, generator: Generator) -> Verdict:
-        name, ledger = generator.variable, Ledger()
-        equation = self._equation(generator, ledger)
+        name, context = generator.variable, Context(resolve)
+        equation = self._equation(generator, context)
         first = max(self.start, equation.support.threshold(name))
         steps, derivations = [], [each for each in self.generators if not isinstance(each, Shift)]
         for index in [*range(self.start, first), *equation.free_indices(first)]:
@@ -206,48 +215,50 @@ class _Claim:
                 prefix = [f"At {name} = {index}:"] * (case.status == "undecided")
                 return replace(case, steps=[" ".join(prefix + case.steps)])
             steps.append(f"At {name} = {index}: {' '.join(case.steps)}")
-            ledger.assume(*case.assumptions())
+            context.ledger.assume(*case.assumptions())
         steps.append(f"So the identity holds for all integers {name} >= {self.start}.")
-        return self._proof(equation, f" for {name} >= {first}", steps, ledger)
+        return self._proof(equation, f" for {name} >= {first}", steps, context)
 
-    def _vanishes(self, value: Tree, ledger: Ledger) -> bool:
+    def _vanishes(self, value: Tree, context: Context) -> bool:
         """Whether a coefficient of a series is zero, as a claim in the other derived variables."""
-        if is_zero(value, ledger):
+        if is_zero(value, context):
             return True
         derivations = [each for each in self.moving if not isinstance(each, Shift)]
         claim = _Claim(value, number(0), derivations, self.start, {})
         if not claim.moving or not (verdict := claim.decide(refute=False)):
             return False
-        ledger.assume(*verdict.assumptions())
+        context.ledger.assume(*verdict.assumptions())
         return True
 
     def _by_series(self, generator: Generator) -> Verdict:
-        name, ledger = generator.variable, Ledger()
-        equation = self._equation(generator, ledger)
+        name, context = generator.variable, Context(resolve)
+        equation = self._equation(generator, context)
         if not equation.order:
-            return self._proof(equation, "", [], ledger)
+            return self._proof(equation, "", [], context)
         verdict = _undecided(f"No series of the two sides is known at {name} = 0, 1 or -1.")
         for germ in germs(equation.support.formulas[0], equation, self._vanishes):
             near = f"{name} = {germ.point}"
             if germ.term is None:
-                ledger.absorb(germ.ledger)
+                context.ledger.absorb(germ.context.ledger)
                 orders = ", ".join(map(describe, germ.orders))
                 steps = [
                     f"The series at {near} agree up to the last local exponent"
                     + (f", {orders}." if orders else "."),
                     f"So the identity holds right of {near}, and by analytic continuation.",
                 ]
-                return self._proof(equation, "", steps, ledger)
+                return self._proof(equation, "", steps, context)
             exponent, value = germ.term
             order, excess = describe(exponent), describe(value)
             step = f"At {near} the coefficients of order {order} differ by {excess}"
             explicit = not value.contains(lambda part: part.head in BINDERS)
             for sample in self._samples(value.symbols) if explicit else ():
-                found = value_at(value, sample, germ.ledger, normal=False)
+                found = value_at(value, sample, germ.context, normal=False)
                 if found and is_surely_nonzero(found) and self.integers.issubset(self.fixed):
-                    ledger.absorb(germ.ledger)
+                    context.ledger.absorb(germ.context.ledger)
                     point = _public(self.fixed | sample | {name: Fraction(germ.point)})
-                    return Verdict("disproved", [f"{step}."], None, point, ledger.assumptions())
+                    return Verdict(
+                        "disproved", [f"{step}."], None, point, context.ledger.assumptions()
+                    )
             verdict = _undecided(f"{step}, which is not known to be zero.")
         return verdict
 

@@ -13,7 +13,7 @@ from sage_redct.definite.asymptotics.singularities import Kind, loci
 from sage_redct.definite.boundary.equations import Analysis, Equation, quantity_of
 from sage_redct.definite.boundary.inner_sums import resolve, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
-from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.definite.results import ClosedForm, Relation
@@ -69,13 +69,13 @@ class Definite(SageObject):
     ) -> None:
         self._held, self._generators, self._progress = held, generators, progress
         self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
-        self._ledger = Ledger()
+        self._context = Context(resolve)
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
         self._start = cache(self._find_start)
         with showing_progress(progress):
             if not generators:
                 # Even without a telescoper, this says whether the quantity exists.
-                quantity_of(held, resolve, ()).value(Chamber(self._ledger))
+                quantity_of(held, ()).value(Chamber(self._context))
             self._analysis = self._analysed(generators, generators)
             self._relations = [
                 (operator, self._cleaned(right)) for operator, right in self._analysis.relations
@@ -83,20 +83,20 @@ class Definite(SageObject):
 
     def _analysed(self, free: tuple[Generator, ...], moving: tuple[Generator, ...]) -> Analysis:
         integers = tuple(each.variable for each in moving if isinstance(each, Shift))
-        return Analysis(quantity_of(self._held, resolve, integers), self._ledger, free, moving)
+        return Analysis(quantity_of(self._held, integers), self._context, free, moving)
 
     def _cleaned(self, right: Piecewise) -> Piecewise:
         """A right-hand side, written as zero if it provably is."""
         generators = right.chambers[0].generators
         if right.is_zero() or right.chambers[0].integers or not generators:
-            return without_hidden_zero(right, self._ledger)
+            return without_hidden_zero(right, self._context)
         found = loci(right.formulas[0], generators[0].variable, right.chambers[0])
         if any(locus.kind is not Kind.POLE for locus in found):
             # Its series at one point would say nothing beyond the next branch point.
             return right
         equation = Equation(*right.annihilator(generators[0]), right)
         germ = next(germs(right.formulas[0], equation), None)
-        if germ is None or germ.term or germ.ledger.assumptions():
+        if germ is None or germ.term or germ.context.ledger.assumptions():
             return right
         return Piecewise(right.chambers, [ZERO])
 
@@ -204,7 +204,7 @@ class Definite(SageObject):
         equation = self._equation(generator)
         if len(self._integers) > isinstance(generator, Shift):
             region = ", ".join(map(str, _inequalities(equation.support)))
-            self._ledger.assume(f"{region}, for the equation in {generator.name}")
+            self._context.ledger.assume(f"{region}, for the equation in {generator.name}")
         return equation.sage_operator()
 
     def recurrence(self, variable: Any = None) -> Any:
@@ -239,7 +239,7 @@ class Definite(SageObject):
         return self._equation(Shift(self._integers[0]))
 
     def _find_value(self, index: int) -> Tree | None:
-        return value_at(self._held, {self._integers[0]: index}, self._ledger)
+        return value_at(self._held, {self._integers[0]: index}, self._context)
 
     def _holds_at(self, equation: Equation, index: int, side: Tree | None = ZERO) -> bool:
         values = [self._value(index + power) for power in range(equation.order + 1)]
@@ -249,7 +249,7 @@ class Definite(SageObject):
             tree_of(value.at({equation.variable: index})) * (values[power] or ZERO)
             for (power,), value in equation.operator.items()
         )
-        return is_zero(add(*terms) - side, self._ledger)
+        return is_zero(add(*terms) - side, self._context)
 
     def _relation_start(self) -> int:
         """Where the only relation holds from: its proved range, and some direct checks below it."""
@@ -258,7 +258,7 @@ class Definite(SageObject):
         start = proved = right.threshold(name) + -right.threshold(name) % len(right.formulas)
         while start > max(proved - MOST_CHECKS, 0):
             if not self._holds_at(
-                equation, start - 1, value_at(right.tree(), {name: start - 1}, self._ledger)
+                equation, start - 1, value_at(right.tree(), {name: start - 1}, self._context)
             ):
                 break
             start -= 1
@@ -344,7 +344,7 @@ class Definite(SageObject):
         result = ClosedForm((to_symbolic(solved.tree), Integer(solved.start)))
         fixed = [
             tree
-            for tree in self._ledger.exceptions
+            for tree in self._context.ledger.exceptions
             if tree.symbols <= self._held.symbols - set(self._integers)
         ]
         result.exceptions = [
@@ -366,7 +366,7 @@ class Definite(SageObject):
             sage: (k + a == 0) in S.exceptional_parameters()
             True
         """
-        return [to_symbolic(tree) == 0 for tree in self._ledger.exceptions]
+        return [to_symbolic(tree) == 0 for tree in self._context.ledger.exceptions]
 
     def assumptions(self) -> list[str]:
         """
@@ -382,8 +382,8 @@ class Definite(SageObject):
         """
         if len(self._integers) > 1:
             chambers = [chamber for _, right in self._relations for chamber in right.chambers]
-            self._ledger.assume(", ".join(map(str, _inequalities(Piecewise(chambers, [])))))
-        return self._ledger.assumptions()
+            self._context.ledger.assume(", ".join(map(str, _inequalities(Piecewise(chambers, [])))))
+        return self._context.ledger.assumptions()
 
 
 def _restore(data: dict[str, Any]) -> Definite:

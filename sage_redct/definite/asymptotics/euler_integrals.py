@@ -4,7 +4,6 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import coefficients, degree
 from sage_redct.definite.asymptotics.expand import Approach, expand
 from sage_redct.definite.asymptotics.series import UndecidedError
-from sage_redct.definite.pointwise.evaluation import Resolver
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.generated_module import Action
@@ -24,9 +23,7 @@ from sage_redct.dfinite.trees import (
 from sage_redct.operators.generators import Derivation
 
 
-def euler_integral(
-    body: Tree, name: str, lower: Tree, upper: Tree, region: Region, resolve: Resolver
-) -> Tree | None:
+def euler_integral(body: Tree, name: str, lower: Tree, upper: Tree, region: Region) -> Tree | None:
     """The value of a convergent integral whose terms are of beta, gamma or Gauss type."""
 
     def action(reader: Reader) -> Tree | None:
@@ -43,9 +40,7 @@ def euler_integral(
             for power, coefficient in enumerate(coefficients(value.numerator)):
                 if coefficient:
                     term = shell * tree_of(reader.field.fraction(coefficient) * x**power / below)
-                    terms.append(
-                        _Term(term, name, rate, power, region, resolve).between(lower, upper)
-                    )
+                    terms.append(_Term(term, name, rate, power, region).between(lower, upper))
         return None if None in terms else add(*(term or ZERO for term in terms))
 
     body, lower, upper = on_fixed_range(body, name, lower, upper)
@@ -65,14 +60,13 @@ class _Term:
         rate: RationalFunction,
         power: int,
         region: Region,
-        resolve: Resolver,
     ) -> None:
         self.tree, self.name, self.rate, self.power = tree, name, rate, power
-        self.region, self.resolve = region, resolve
+        self.region = region
 
     def _at_zero(self) -> tuple[Tree, Tree]:
         """The ``c`` and ``s`` for which the term starts with ``c x^(s - 1)``."""
-        series = expand(self.tree, Approach(self.name, ZERO, 1), self.region, self.resolve, 2)
+        series = expand(self.tree, Approach(self.name, ZERO, 1), self.region, 2)
         leading, scale, order, _ = series.factored()
         return leading.tree(), tree_of(scale.symbolic) + order + 1
 

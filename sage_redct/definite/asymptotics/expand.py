@@ -18,10 +18,8 @@ from sage_redct.definite.asymptotics.series import Scale, Series, UndecidedError
 from sage_redct.definite.asymptotics.singularities import loci
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
 from sage_redct.definite.pointwise.evaluation import (
-    Resolver,
     UndefinedTermError,
     regular,
-    unresolved,
 )
 from sage_redct.definite.pointwise.explicit import POLYNOMIALS, choose
 from sage_redct.definite.pointwise.integer_regions import CutError, Region, Segment, sweep
@@ -63,11 +61,11 @@ class Approach(NamedTuple):
         return f"{self.variable} -> {describe(self.point)}"
 
 
-def expand(tree: Tree, approach: Approach, region: Region, resolve: Resolver, depth: int) -> Series:
+def expand(tree: Tree, approach: Approach, region: Region, depth: int) -> Series:
     """The series in the distance to the point, or its inverse; ``depth`` terms of each function."""
 
     def action(reader: Reader) -> Series:
-        return _Expander(reader, approach, region, resolve, depth).series(tree)
+        return _Expander(reader, approach, region, depth).series(tree)
 
     names = sorted(tree.symbols | approach.point.symbols)
     try:
@@ -77,16 +75,14 @@ def expand(tree: Tree, approach: Approach, region: Region, resolve: Resolver, de
 
 
 class _Expander:
-    def __init__(
-        self, reader: Reader, approach: Approach, region: Region, resolve: Resolver, depth: int
-    ) -> None:
+    def __init__(self, reader: Reader, approach: Approach, region: Region, depth: int) -> None:
         self.reader, self.ring, self.approach = reader, reader.ring, approach
-        self.region, self.resolve, self.depth = region, resolve, depth
+        self.region, self.depth = region, depth
         self.one = Series.monomial(self.ring.one)
         self._known: dict[Tree, Series] = {}
 
     def constant(self, tree: Tree) -> Formula:
-        return self.reader.read(regular(tree, self.region, self.resolve))
+        return self.reader.read(regular(tree, self.region))
 
     def compose(self, small: Series, coefficient: Callable[[int], Tree]) -> Series:
         return small.composed(lambda index: self.constant(coefficient(index)), self.depth)
@@ -280,14 +276,14 @@ class _Expander:
             if not is_real(value.tree()):
                 if not value.tree().symbols:
                     raise UndecidedError
-                self.region.ledger.assume_real(value.tree())
+                self.region.context.ledger.assume_real(value.tree())
 
     def direction(self, large: Series) -> int:
         """The sign of a real argument that grows."""
         self.assume_real(large)
         leading = large.factored()[0].tree()
         if leading.symbols:
-            self.region.ledger.assume_above(leading, Fraction(0))
+            self.region.context.ledger.assume_above(leading, Fraction(0))
             return 1
         return real_sign(leading) or 1
 
@@ -359,8 +355,7 @@ class _Expander:
         body, index, lower, upper = tree.arguments
         name, region = index.value, self.region
         first, last = (
-            None if b in (INFINITY, MINUS_INFINITY) else regular(b, region, unresolved)
-            for b in (lower, upper)
+            None if b in (INFINITY, MINUS_INFINITY) else regular(b, region) for b in (lower, upper)
         )
         if first is None:
             raise UndecidedError
@@ -370,9 +365,8 @@ class _Expander:
         def whole(segment: Segment) -> Series:
             segment.prefer_points()
             start = segment.lower or first
-            found = expand(
-                regular(body, segment, unresolved), self.approach, segment, unresolved, self.depth
-            )
+            with region.context.holding():
+                found = expand(regular(body, segment), self.approach, segment, self.depth)
             slopes = {
                 scale.symbolic.derivative(name).as_rational()
                 if name in scale.symbolic.names()
@@ -381,7 +375,7 @@ class _Expander:
             }
             if slopes <= {0}:
                 if segment.upper is None:
-                    region.ledger.assume(
+                    region.context.ledger.assume(
                         f"{describe(tree)} may be expanded term by term as {self.approach}"
                     )
                 return self.adopted(
@@ -396,7 +390,9 @@ class _Expander:
             return self.adopted(found.bound(), lambda term: term, {name: start})
 
         def single(position: Tree) -> Series:
-            return self.series(regular(body, region, unresolved, {name: position}))
+            with region.context.holding():
+                term = regular(body, region, {name: position})
+            return self.series(term)
 
         return sum(sweep(Segment(region, name, first, last), whole, single), Series(self.ring))
 
@@ -414,7 +410,8 @@ class _Expander:
         body, index, lower, upper = tree.arguments
         if self.approach.variable in lower.symbols | upper.symbols:
             body, lower, upper = on_fixed_range(body, index.value, lower, upper)
-        found = expand(body, self.approach, self.region, unresolved, self.depth)
+        with self.region.context.holding():
+            found = expand(body, self.approach, self.region, self.depth)
         if any(index.value in scale.symbolic.names() for scale in found.orders()):
             raise UndecidedError
         if (
@@ -422,7 +419,7 @@ class _Expander:
             or MINUS_INFINITY in (lower, upper)
             or not self.is_analytic(body)
         ):
-            self.region.ledger.assume(
+            self.region.context.ledger.assume(
                 f"{describe(tree)} may be expanded under the sign as {self.approach}"
             )
         return self.adopted(found, lambda term: call("integrate", term, index, lower, upper), {})

@@ -7,7 +7,7 @@ from fractions import Fraction
 from sage_redct.definite.asymptotics.expand import Approach, expand
 from sage_redct.definite.asymptotics.series import Scale, Series, UndecidedError
 from sage_redct.definite.pointwise.constant_signs import real_sign
-from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, tree_of
@@ -15,14 +15,12 @@ from sage_redct.dfinite.trees import ZERO, Tree, tree_of
 DEPTHS = (2, 4, 8, 16, 32)
 
 
-def _expansions(
-    tree: Tree, approach: Approach, region: Region, resolve: Resolver
-) -> Iterator[Series]:
+def _expansions(tree: Tree, approach: Approach, region: Region) -> Iterator[Series]:
     """Ever longer series, until the errors stop shrinking."""
     previous = None
     for depth in DEPTHS:
         try:
-            series = expand(tree, approach, region, resolve, depth)
+            series = expand(tree, approach, region, depth)
         except UndecidedError:
             if depth > DEPTHS[1]:
                 return
@@ -43,9 +41,9 @@ def _exponential_sign(scale: Scale, region: Region) -> int | None:
         elif (
             "I" in rate.names() and "I" not in (turned := rate / rate.field.generator("I")).names()
         ):
-            region.ledger.assume_real(tree_of(turned))
+            region.context.ledger.assume_real(tree_of(turned))
         else:
-            region.ledger.assume_above(-tree, Fraction(0))
+            region.context.ledger.assume_above(-tree, Fraction(0))
             return -1
     return 0
 
@@ -62,7 +60,7 @@ def _is_below(scale: Scale, order: Fraction, threshold: int, region: Region) -> 
     if not exponent.symbols:
         sign = real_sign(exponent + order - threshold)
         return None if not sign or (sign < 0 and scale.growth) else sign > 0
-    region.ledger.assume_above(exponent, threshold - order)
+    region.context.ledger.assume_above(exponent, threshold - order)
     return True
 
 
@@ -72,21 +70,19 @@ def _is_sharp(series: Series) -> bool:
     return all(scale in known or scale.growth or not scale.symbolic for scale in series.errors)
 
 
-def _best(
-    tree: Tree, approach: Approach, threshold: int, region: Region, resolve: Resolver
-) -> Series | None:
+def _best(tree: Tree, approach: Approach, threshold: int, region: Region) -> Series | None:
     """The first series that is long enough to compare with ``t^threshold``, or else the last."""
     series = None
-    for series in _expansions(tree, approach, region, resolve):
+    for series in _expansions(tree, approach, region):
         if _is_sharp(series) and series.errors.get(series.plain, threshold + 1) > threshold:
             break
     return series
 
 
-def is_integrable(tree: Tree, approach: Approach, region: Region, resolve: Resolver) -> bool | None:
+def is_integrable(tree: Tree, approach: Approach, region: Region) -> bool | None:
     """Whether a function is absolutely integrable near a point; ``False`` only if it diverges."""
     threshold = 1 if approach.is_infinite else -1
-    series = _best(tree, approach, threshold, region, resolve)
+    series = _best(tree, approach, threshold, region)
     if series is None:
         return None
     verdicts = {s: _is_below(s, order, threshold, region) for s, order in series.orders().items()}
@@ -97,15 +93,15 @@ def is_integrable(tree: Tree, approach: Approach, region: Region, resolve: Resol
     return None if failures else True
 
 
-def is_removable(tree: Tree, approach: Approach, region: Region, resolve: Resolver) -> bool:
+def is_removable(tree: Tree, approach: Approach, region: Region) -> bool:
     """Whether a function whose only singularities are poles has none here."""
-    series = _best(tree, approach, -1, region, resolve)
+    series = _best(tree, approach, -1, region)
     return series is not None and series.is_puiseux() and series.orders().get(series.plain, 0) >= 0
 
 
-def limit_at(tree: Tree, approach: Approach, region: Region, resolve: Resolver) -> Tree:
-    """The limit of a certificate; that it is zero goes to the ledger if it is not known."""
-    series = _best(tree, approach, 0, region, resolve)
+def limit_at(tree: Tree, approach: Approach, region: Region) -> Tree:
+    """The limit of a certificate; that it is zero goes to the context if it is not known."""
+    series = _best(tree, approach, 0, region)
     if series is not None:
         constant = series.terms.get((series.plain, Fraction(0), 0))
         rest = series + Series.monomial(-constant) if constant else series
@@ -119,8 +115,8 @@ def limit_at(tree: Tree, approach: Approach, region: Region, resolve: Resolver) 
             )
     if series is None and not approach.is_infinite:
         with suppress(UndefinedTermError):
-            value = regular(tree, region, resolve, {approach.variable: approach.point})
-            region.ledger.assume(f"{describe(tree)} is continuous as {approach}")
+            value = regular(tree, region, {approach.variable: approach.point})
+            region.context.ledger.assume(f"{describe(tree)} is continuous as {approach}")
             return value
-    region.ledger.assume(f"{describe(tree)} tends to 0 as {approach}")
+    region.context.ledger.assume(f"{describe(tree)} tends to 0 as {approach}")
     return ZERO

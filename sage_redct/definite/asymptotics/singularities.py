@@ -107,7 +107,7 @@ def _equation_loci(tree: Tree, name: str) -> Iterator[Locus]:
 
 
 def inner_points(locus: Locus, name: str, lower: Tree, upper: Tree, region: Region) -> list[Tree]:
-    """The zeros strictly between real bounds; what cannot be decided goes to the ledger."""
+    """The zeros strictly between real bounds; what cannot be decided goes to the context."""
     tree = locus.vanishing
     if name not in tree.symbols:
         return []
@@ -117,12 +117,14 @@ def inner_points(locus: Locus, name: str, lower: Tree, upper: Tree, region: Regi
     for factor, _ in irreducible_factors(field.rationalize(value.numerator)[1]):
         roots = _real_roots(factor, field, name, region)
         if roots is None and locus.kind is not Kind.CUT:
-            region.ledger.assume(f"{describe(polynomial_tree(factor, field))} is not zero {where}")
+            region.context.ledger.assume(
+                f"{describe(polynomial_tree(factor, field))} is not zero {where}"
+            )
         elif roots is None:
-            region.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
+            region.context.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
         points += (root for root in roots or () if _may_lie_between(lower, root, upper, region))
     if locus.kind is Kind.CUT and not points and not _is_positive(value, name, lower, upper):
-        region.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
+        region.context.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
     return points
 
 

@@ -14,7 +14,6 @@ from sage_redct.definite.asymptotics.expand import Approach
 from sage_redct.definite.asymptotics.integral_ends import is_integrable, limit_at
 from sage_redct.definite.pointwise.constant_signs import compare_modulus, is_real
 from sage_redct.definite.pointwise.denominators import avoid_zeros
-from sage_redct.definite.pointwise.evaluation import unresolved
 from sage_redct.definite.pointwise.explicit import POLYNOMIALS
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.formulas import FormulaRing, FunctionProduct
@@ -157,9 +156,12 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
     if growth.base is None:
         return None
     if growth.base.symbols:
-        if f"abs({describe(formula_of(1 / growth.base).tree())}) < 1" in region.ledger.statements:
+        if (
+            f"abs({describe(formula_of(1 / growth.base).tree())}) < 1"
+            in region.context.ledger.statements
+        ):
             return failure
-        region.ledger.assume(f"abs({describe(growth.base)}) < 1")
+        region.context.ledger.assume(f"abs({describe(growth.base)}) < 1")
         return True
     comparison = compare_modulus(growth.base)
     if comparison != 0 or growth.exponent is None:
@@ -168,7 +170,7 @@ def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None
         # Oscillating terms of one regular size converge as soon as they tend to zero.
         threshold = Fraction(0)
     if region.linear(growth.exponent) is None:
-        region.ledger.assume_above(-growth.exponent, -threshold)
+        region.context.ledger.assume_above(-growth.exponent, -threshold)
         return True
     return region.is_positive(threshold - growth.exponent) or failure
 
@@ -191,7 +193,7 @@ def _approach(name: str, side: int) -> Approach:
 
 
 def check_convergence(summand: Tree, name: str, side: int, region: Region) -> None:
-    """Prove that a tail converges, or refute it, or put it in the ledger."""
+    """Prove that a tail converges, or refute it, or put it in the context."""
     approach = _approach(name, side)
     growths = _growths(summand, name, side, region)
     verdicts = [_decays(growth, Fraction(-1), region) for growth in growths]
@@ -201,22 +203,22 @@ def check_convergence(summand: Tree, name: str, side: int, region: Region) -> No
     ]
     verdict = all(verdicts) or (None if None in verdicts or len(set(sizes)) < len(sizes) else False)
     if verdict is None and _has_series(summand, name):
-        verdict = is_integrable(summand, approach, region, unresolved)
+        verdict = is_integrable(summand, approach, region)
     if verdict is False:
         raise UndefinedSumError(f"the sum of {describe(summand)} diverges as {approach}")
     if not verdict:
-        region.ledger.assume(f"the sum converges, locally uniformly, as {approach}")
+        region.context.ledger.assume(f"the sum converges, locally uniformly, as {approach}")
 
 
 def limit_of(certificate: Tree, name: str, side: int, region: Region) -> Tree:
-    """The limit of a certificate; that it is zero goes to the ledger if it is not known."""
+    """The limit of a certificate; that it is zero goes to the context if it is not known."""
     approach, limits = _approach(name, side), []
     if _has_series(certificate, name):
-        return limit_at(certificate, approach, region, unresolved)
+        return limit_at(certificate, approach, region)
     for growth in _growths(certificate, name, side, region):
         if (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO) and growth.limit:
             limits.append(growth.limit)
         elif not _decays(growth, Fraction(0), region):
-            region.ledger.assume(f"{describe(certificate)} tends to 0 as {approach}")
+            region.context.ledger.assume(f"{describe(certificate)} tends to 0 as {approach}")
             return ZERO
     return add(*limits)

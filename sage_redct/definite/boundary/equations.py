@@ -10,9 +10,8 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.integration import Integration
 from sage_redct.definite.boundary.summation import Summation
-from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.denominators import avoid_zeros
-from sage_redct.definite.pointwise.evaluation import Resolver
 from sage_redct.definite.pointwise.integer_regions import Region, over_classes
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.dfinite.trees import Tree
@@ -25,12 +24,12 @@ from sage_redct.operators.interface import to_sage
 Quantity = Summation | Integration
 
 
-def quantity_of(held: Tree, resolve: Resolver, integers: tuple[str, ...]) -> Quantity:
-    return Summation(held, resolve) if held.head == "sum" else Integration(held, resolve, integers)
+def quantity_of(held: Tree, integers: tuple[str, ...]) -> Quantity:
+    return Summation(held) if held.head == "sum" else Integration(held, integers)
 
 
 def telescopers_for(
-    quantity: Quantity, forms: Sequence[Tree], free: Sequence[Generator], ledger: Ledger
+    quantity: Quantity, forms: Sequence[Tree], free: Sequence[Generator], context: Context
 ) -> Telescopers:
     key = (
         "telescopers",
@@ -39,15 +38,15 @@ def telescopers_for(
         tuple(free),
         quantity.held.symbols,
     )
-    if key not in ledger.cache:
+    if key not in context.cache:
         try:
-            ledger.cache[key] = Telescopers(key[1], quantity.bound, free, quantity.held.symbols)
+            context.cache[key] = Telescopers(key[1], quantity.bound, free, quantity.held.symbols)
         except (NoTelescoperError, NotDFiniteError):
             if not quantity.is_finite():
                 raise
             # A fixed number of terms can be added without a telescoper.
-            ledger.cache[key] = Telescopers((), quantity.bound, free, quantity.held.symbols)
-    result: Telescopers = ledger.cache[key]
+            context.cache[key] = Telescopers((), quantity.bound, free, quantity.held.symbols)
+    result: Telescopers = context.cache[key]
     return result
 
 
@@ -83,15 +82,15 @@ class Analysis:
     def __init__(
         self,
         quantity: Quantity,
-        ledger: Ledger,
+        context: Context,
         free: Sequence[Generator],
         moving: Sequence[Generator],
     ) -> None:
-        self.quantity, self.ledger, self.moving = quantity, ledger, tuple(moving)
+        self.quantity, self.context, self.moving = quantity, context, tuple(moving)
         forms = [
-            form for _, found in over_classes(ledger, moving, quantity.forms) for form in found
+            form for _, found in over_classes(context, moving, quantity.forms) for form in found
         ]
-        self.telescopers = telescopers_for(quantity, forms, free, ledger)
+        self.telescopers = telescopers_for(quantity, forms, free, context)
 
     @cached_property
     def relations(self) -> list[tuple[Vector, Piecewise]]:
@@ -102,7 +101,7 @@ class Analysis:
         def boundary(region: Region) -> Tree:
             return self.quantity.boundary(self.telescopers, operator, region)
 
-        return Piecewise.of(over_classes(self.ledger, self.moving, boundary)).simplified()
+        return Piecewise.of(over_classes(self.context, self.moving, boundary)).simplified()
 
     def homogeneous(self, right: Piecewise) -> Equation:
         """With one free operator: the telescoper, times an annihilator of its right-hand side."""

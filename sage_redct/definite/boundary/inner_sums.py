@@ -20,7 +20,7 @@ from sage_redct.definite.boundary.equations import (
     telescopers_for,
 )
 from sage_redct.definite.boundary.summation import SHORT
-from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber, Region, Thickened
@@ -60,7 +60,7 @@ def resolve(tree: Tree, region: Region) -> Tree:
     )
     try:
         factor, held = _factored(held, region)
-        return regular(factor, region, resolve) * _resolved(held, region)
+        return regular(factor, region) * _resolved(held, region)
     except UndefinedSumError as error:
         raise UndefinedTermError(f"in {describe(tree)}, {error}") from None
 
@@ -80,9 +80,9 @@ def _factored(held: Tree, region: Region) -> tuple[Tree, Tree]:
 
 def _resolved(held: Tree, region: Region) -> Tree:
     moving = [generator for generator in region.generators if generator.variable in held.symbols]
-    quantity = quantity_of(held, resolve, region.integers)
+    quantity = quantity_of(held, region.integers)
     if not moving:
-        return _constant(quantity, region.ledger)
+        return _constant(quantity, region.context)
     if held.head == "sum" and held.arguments[2].integer is not None:
         count = (held.arguments[3] - held.arguments[2]).integer
         if count is not None and count < SHORT:
@@ -91,7 +91,7 @@ def _resolved(held: Tree, region: Region) -> Tree:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
         section = held.at({name: period * symbol(name) + residue})
-        function, start, offset = _sequence(section, name, region.ledger)
+        function, start, offset = _sequence(section, name, region.context)
         index = (symbol(name) - residue) / period + offset
         if region.is_nonnegative(index - start):
             return call(function, index)
@@ -128,31 +128,31 @@ def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
     return call(held.head, body.at({index.value: renamed}), renamed, lower, upper)
 
 
-def _constant(quantity: Quantity, ledger: Ledger) -> Tree:
+def _constant(quantity: Quantity, context: Context) -> Tree:
     """The value, explicit where the range is finite or there is an antidifference."""
     key = "constant", quantity.held
-    if key not in ledger.cache:
-        region = Chamber(ledger)
+    if key not in context.cache:
+        region = Chamber(context)
         value = quantity.value(region)
         if value.contains(lambda part: part.head == quantity.held.head):
             try:
-                telescopers = telescopers_for(quantity, quantity.forms(region), (), ledger)
+                telescopers = telescopers_for(quantity, quantity.forms(region), (), context)
                 for operator in telescopers.basis.operators:
                     value = quantity.boundary(telescopers, operator, region)
             except NotDFiniteError:
                 pass
-        ledger.cache[key] = simplified(value) if value.symbols or value.head == "+" else value
-    result: Tree = ledger.cache[key]
+        context.cache[key] = simplified(value) if value.symbols or value.head == "+" else value
+    result: Tree = context.cache[key]
     return result
 
 
 def recurrence_of(analysis: Analysis) -> Equation:
     """The homogeneous recurrence, without a left factor for a right-hand side that is zero."""
     ((_, right),) = analysis.relations
-    return analysis.homogeneous(without_hidden_zero(right, analysis.ledger))
+    return analysis.homogeneous(without_hidden_zero(right, analysis.context))
 
 
-def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
+def without_hidden_zero(right: Piecewise, context: Context) -> Piecewise:
     """The same sequence, written as zero if its recurrence and first terms prove it so."""
     first = right.chambers[0]
     if right.is_zero() or len(first.integers) != 1:
@@ -163,10 +163,7 @@ def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
         quotient, residue = divmod(index, period)
         point = {name: ZERO + quotient}
         try:
-            return (
-                simplified(regular(right.formulas[residue], Chamber(ledger), resolve, point))
-                == ZERO
-            )
+            return simplified(regular(right.formulas[residue], Chamber(context), point)) == ZERO
         except (UndefinedTermError, NotImplementedError):
             return False
 
@@ -182,17 +179,15 @@ def without_hidden_zero(right: Piecewise, ledger: Ledger) -> Piecewise:
     return Piecewise(right.chambers, [ZERO] * period)
 
 
-def _sequence(held: Tree, name: str, ledger: Ledger) -> tuple[Definition, int, int]:
+def _sequence(held: Tree, name: str, context: Context) -> tuple[Definition, int, int]:
     """A sequence, the start of its recurrence, and the offset at which it is ``held``."""
-    known: list[tuple[Definition, int]] = ledger.cache.setdefault("sequences", [])
+    known: list[tuple[Definition, int]] = context.cache.setdefault("sequences", [])
     for other, start in known:
         for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
             if spelled_out(call(other, symbol(name) + offset)) == held:
                 return other, start, offset
     generators = [Shift(name)]
-    equation = recurrence_of(
-        Analysis(quantity_of(held, resolve, (name,)), ledger, generators, generators)
-    )
+    equation = recurrence_of(Analysis(quantity_of(held, (name,)), context, generators, generators))
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
     function = Definition(
         describe(held),
@@ -206,14 +201,14 @@ def _sequence(held: Tree, name: str, ledger: Ledger) -> tuple[Definition, int, i
         operator_text(equation.operator, equation.algebra),
         equation.support.threshold(name),
     )
-    ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
+    context.ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
     known.append((function, start))
     return function, start, 0
 
 
 def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> Tree:
     """A function whose module has the quantity's own images, and their right-hand sides."""
-    telescopers = telescopers_for(quantity, quantity.forms(region), moving, region.ledger)
+    telescopers = telescopers_for(quantity, quantity.forms(region), moving, region.context)
     basis, algebra = telescopers.basis, telescopers.algebra
     staircase = basis.staircase()
     borders = {raised(monomial, index) for monomial in staircase for index in range(len(moving))}
@@ -227,19 +222,19 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
     if not staircase:
         return sides[algebra.identity]
     key = "function", quantity.held, tuple(moving), tuple(sides.values())
-    if key not in region.ledger.cache:
+    if key not in region.context.cache:
         symbols = quantity.held.symbols
-        region.ledger.cache[key] = with_reader(
+        region.context.cache[key] = with_reader(
             lambda reader: _extension(reader, quantity.held, telescopers, operators, sides),
             sorted(symbols),
             moving,
             [name for name in region.integers if name in symbols],
         )
         texts = ", ".join(operator_text(operator, algebra) for operator in basis.operators)
-        region.ledger.lemmas[
+        region.context.ledger.lemmas[
             f"Up to explicit boundary terms, {describe(quantity.held)} is annihilated by {texts}"
         ] = None
-    function, field, guards = region.ledger.cache[key]
+    function, field, guards = region.context.cache[key]
     avoid_zeros(guards, field, region)
     return call(function, *(symbol(generator.variable) for generator in moving))
 

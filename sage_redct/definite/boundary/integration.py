@@ -7,7 +7,7 @@ from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_remo
 from sage_redct.definite.asymptotics.singularities import Kind, inner_points, loci
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
-from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.symbolic import describe
@@ -23,8 +23,8 @@ _INFINITIES = (INFINITY, MINUS_INFINITY)
 class Integration:
     """The integral that the tree ``held`` spells, along a straight line or a closed contour."""
 
-    def __init__(self, held: Tree, resolve: Resolver, integers: tuple[str, ...] = ()) -> None:
-        self.held, self._resolve = held, resolve
+    def __init__(self, held: Tree, integers: tuple[str, ...] = ()) -> None:
+        self.held = held
         body, index, lower, upper = held.arguments
         self.variable: str = index.value
         self.bound = Derivation(self.variable)
@@ -48,7 +48,7 @@ class Integration:
 
     def _form(self, region: Region) -> Tree:
         try:
-            return regular(self.body, self._inner(region), self._resolve)
+            return regular(self.body, self._inner(region))
         except UndefinedTermError as error:
             raise UndefinedSumError(f"the integrand does not exist: {error}") from None
 
@@ -68,17 +68,17 @@ class Integration:
             if any(locus.kind is Kind.CUT for locus in found) or form.contains(
                 lambda part: not isinstance(part.head, str)
             ):
-                region.ledger.assume("the integrand returns to the same branch along the contour")
+                region.context.ledger.assume(
+                    "the integrand returns to the same branch along the contour"
+                )
             return
         for locus in found:
             for point in inner_points(locus, name, self._lower, self._upper, region):
                 sides = [Approach(name, point, side) for side in (1, -1)]
-                if locus.kind is Kind.POLE and all(
-                    is_removable(form, s, region, self._resolve) for s in sides
-                ):
+                if locus.kind is Kind.POLE and all(is_removable(form, s, region) for s in sides):
                     continue
                 where = f"{name} = {describe(point)}"
-                if any(is_integrable(form, side, region, self._resolve) is False for side in sides):
+                if any(is_integrable(form, side, region) is False for side in sides):
                     raise UndefinedSumError(f"the integral diverges at {where}, inside the range")
                 raise NotImplementedError(
                     f"the integrand may be singular at {where}; split the range there"
@@ -87,12 +87,12 @@ class Integration:
     def _check_ends(self, form: Tree, region: Region, is_derivative: bool = False) -> None:
         large = "".join(f", for large {name}" for name in region.integers if name in form.symbols)
         for approach in self._ends() if self._lower != CONTOUR else ():
-            verdict = is_integrable(form, approach, region, self._resolve)
+            verdict = is_integrable(form, approach, region)
             if verdict is False and not is_derivative:
                 raise UndefinedSumError(f"the integral diverges as {approach}{large}")
             if not verdict:
                 what = "may be differentiated under the sign" if is_derivative else "converges"
-                region.ledger.assume(f"the integral {what} as {approach}")
+                region.context.ledger.assume(f"the integral {what} as {approach}")
 
     def value(self, region: Region) -> Tree:
         """For an integral without moving variables: its value if it is Euler's, else itself."""
@@ -103,9 +103,9 @@ class Integration:
         self._check_ends(form, region)
         if self._lower == CONTOUR:
             return self.held
-        known = euler_integral(form, self.variable, self._lower, self._upper, region, self._resolve)
+        known = euler_integral(form, self.variable, self._lower, self._upper, region)
         try:
-            return self.held if known is None else regular(known, region, self._resolve)
+            return self.held if known is None else regular(known, region)
         except UndefinedTermError:
             return self.held
 
@@ -137,7 +137,5 @@ class Integration:
             image = problem.module.orbit(problem.presentation.vector, telescopers.free)[monomial]
             self._check_ends(problem.tree(image), thick, is_derivative=True)
         tree = telescopers.tree(form, certificate)
-        lower, upper = (
-            limit_at(tree, approach, region, self._resolve) for approach in self._ends()
-        )
-        return regular(upper - lower, region, self._resolve)
+        lower, upper = (limit_at(tree, approach, region) for approach in self._ends())
+        return regular(upper - lower, region)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.asymptotics.sum_tails import check_convergence, limit_of
 from sage_redct.definite.boundary.common_telescopers import Telescopers
-from sage_redct.definite.pointwise.evaluation import Resolver, UndefinedTermError, regular
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import (
     CutError,
     PointwiseError,
@@ -46,8 +46,8 @@ class BoundError(ValueError):
 class Summation:
     """The sum that the tree ``held`` spells. It is 0 where its range is empty."""
 
-    def __init__(self, held: Tree, resolve: Resolver) -> None:
-        self.held, self._resolve = held, resolve
+    def __init__(self, held: Tree) -> None:
+        self.held = held
         self.body, index, self._lower, self._upper = held.arguments
         self.variable: str = index.value
         self.bound = Shift(self.variable)
@@ -64,7 +64,7 @@ class Summation:
                 f"the bound {describe(bound)} contains {min(foreign)}, "
                 "which is not taken as an integer here"
             )
-        value = regular(bound, region, self._resolve)
+        value = regular(bound, region)
         if region.linear(value) is None:
             raise BoundError(f"the bound {describe(bound)} is not linear in the shifted variables")
         if not region.is_integer(value):
@@ -81,7 +81,7 @@ class Summation:
 
     def _term(self, body: Tree, position: Tree, region: Region) -> Tree:
         try:
-            return regular(body, region, self._resolve, {self.variable: position})
+            return regular(body, region, {self.variable: position})
         except UndefinedTermError as error:
             where = f"{self.variable} = {describe(position)}"
             raise UndefinedSumError(f"the term at {where} does not exist: {error}") from None
@@ -89,7 +89,7 @@ class Summation:
     def _form(self, segment: Segment, region: Region) -> Tree:
         """The summand's formula on ``region``, which is ``segment`` or a thickening of it."""
         try:
-            return regular(self.body, region, self._resolve)
+            return regular(self.body, region)
         except UndefinedTermError as error:
             segment.prefer_points()
             first, last = (
@@ -234,13 +234,13 @@ class _Boundary:
     def _end_value(
         self, form: Tree, certificate: Vector, end: Tree | None, side: int, segment: Segment
     ) -> Tree:
-        name, resolve = self.sum.variable, self.sum._resolve
+        name = self.sum.variable
         try:
             if end is None:
-                tree = regular(self.telescopers.tree(form, certificate), segment, resolve)
-                return regular(limit_of(tree, name, side, segment), self.region, resolve)
+                tree = regular(self.telescopers.tree(form, certificate), segment)
+                return regular(limit_of(tree, name, side, segment), self.region)
             tree = self.telescopers.tree(form, certificate, {name: end})
-            return regular(tree, self.region, resolve, {name: end})
+            return regular(tree, self.region, {name: end})
         except UndefinedTermError:
             if end is None:
                 raise

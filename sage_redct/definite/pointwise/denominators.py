@@ -18,9 +18,9 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
     """
     Shrink or split the region until no polynomial vanishes; ``False`` if one does everywhere.
 
-    Parameters count as generic, and their special values go to the ledger.
+    Parameters count as generic, and their special values go to the context.
     """
-    factors: dict[tuple[object, ...], list[Polynomial]] = region.ledger.cache.setdefault(
+    factors: dict[tuple[object, ...], list[Polynomial]] = region.context.cache.setdefault(
         "factors", {}
     )
     found: dict[str, Polynomial] = {}
@@ -40,7 +40,7 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
     if not names.issubset(region.integers):
         derived = {each.variable for each in region.generators if isinstance(each, Derivation)}
         if tree.symbols.difference(region.integers) and tree.symbols.isdisjoint(derived):
-            region.ledger.exceptions[tree] = None
+            region.context.ledger.exceptions[tree] = None
         # For generic parameters it vanishes only where all of its coefficients do.
         parts = _coefficients_in_parameters(factor, field, region)
         return avoid_zeros(
@@ -49,7 +49,9 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
     if factor.total_degree() == 1:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
     if not (_has_one_direction(factor, field, names) or _keeps_its_sign(tree, region)):
-        region.ledger.assume(f"{describe(tree)} is not zero at any integer point in the range")
+        region.context.ledger.assume(
+            f"{describe(tree)} is not zero at any integer point in the range"
+        )
     return True
 
 
@@ -96,13 +98,13 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
     if tree.head in ("gamma", "exp") or (not tree.symbols and is_surely_nonzero(tree)):
         return True
     key = "denominator", tree, region.integers
-    if key not in region.ledger.cache:
+    if key not in region.context.cache:
         try:
-            region.ledger.cache[key] = formula_of(tree, [Shift(name) for name in region.integers])
+            region.context.cache[key] = formula_of(tree, [Shift(name) for name in region.integers])
         except NotDFiniteError:
             region.prefer_points()
             raise
-    formula = region.ledger.cache[key]
+    formula = region.context.cache[key]
     if formula.is_invertible():
         (value,) = formula.terms.values()
         return avoid_zeros([value.numerator], value.field, region)

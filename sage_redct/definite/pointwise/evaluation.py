@@ -6,7 +6,7 @@ a pole of gamma taken as 0. In a regular formula every gamma function is finite 
 vanishes, so the relations of its module hold for its values.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import comb, factorial
 
@@ -34,29 +34,19 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.settings import check_limit
 
-# Gives the regular formula of an inner sum or integral on a region.
-Resolver = Callable[[Tree, Region], Tree]
-
 
 class UndefinedTermError(ArithmeticError):
     """A part of an expression has no value on the region."""
 
 
-def unresolved(held: Tree, region: Region) -> Tree:
-    """The resolver that leaves inner sums and integrals as they are."""
-    return held
-
-
-def regular(
-    tree: Tree, region: Region, resolve: Resolver, values: Mapping[str, Tree] | None = None
-) -> Tree:
+def regular(tree: Tree, region: Region, values: Mapping[str, Tree] | None = None) -> Tree:
     """The regular formula of ``tree``, with ``values`` for some symbols."""
-    return _Evaluator(region, resolve, values or {}).value(tree)
+    return _Evaluator(region, values or {}).value(tree)
 
 
 class _Evaluator:
-    def __init__(self, region: Region, resolve: Resolver, values: Mapping[str, Tree]) -> None:
-        self.region, self.resolve, self.values = region, resolve, values
+    def __init__(self, region: Region, values: Mapping[str, Tree]) -> None:
+        self.region, self.values = region, values
 
     def value(self, tree: Tree) -> Tree:
         head = tree.head
@@ -69,7 +59,7 @@ class _Evaluator:
             return self.power(tree)
         try:
             if head in BINDERS:
-                return self.resolve(tree.at(self.values), self.region)
+                return self.region.context.resolve(tree.at(self.values), self.region)
             return self.call(tree.mapped(self.index))
         except ZeroDivisionError:
             raise UndefinedTermError(f"{describe(tree)} is undefined") from None
@@ -91,7 +81,7 @@ class _Evaluator:
         base = self.value(original)
         linear = self.region.linear(exponent) is not None
         if base == ZERO and not linear:
-            self.region.ledger.assume_above(exponent, Fraction(0))
+            self.region.context.ledger.assume_above(exponent, Fraction(0))
             return ZERO
         if (
             linear
@@ -167,7 +157,7 @@ class _Evaluator:
         if head in POLYNOMIALS or head == "legendre_Q":
             return self.polynomial(tree)
         if head in REWRITES:
-            return _Evaluator(self.region, self.resolve, {}).value(REWRITES[head](*arguments))
+            return _Evaluator(self.region, {}).value(REWRITES[head](*arguments))
         if head in ("floor", "ceil", "abs", "max", "min", "kronecker_delta"):
             return self.piecewise(tree)
         if shape := hypergeometric_shape(head):
@@ -182,7 +172,7 @@ class _Evaluator:
             return _by_sage(tree)
         if is_bessel(head) and arguments[1] == ZERO:
             return self.bessel_at_zero(head, arguments[0])
-        return self.resolve(tree, self.region) if spelled_out(tree) else tree
+        return self.region.context.resolve(tree, self.region) if spelled_out(tree) else tree
 
     def piecewise(self, tree: Tree) -> Tree:
         region, head, first = self.region, tree.head, tree.arguments[0]
@@ -257,7 +247,7 @@ class _Evaluator:
         if ending:
             return tree
         if region.linear(excess) is None:
-            region.ledger.assume_above(excess, Fraction(0))
+            region.context.ledger.assume_above(excess, Fraction(0))
         elif not region.is_positive(excess):
             raise ZeroDivisionError
         if len(upper) == 2:
@@ -287,7 +277,7 @@ class _Evaluator:
         if name not in ("bessel_J", "bessel_I", "spherical_bessel_J"):
             raise ZeroDivisionError
         if self.region.linear(index) is None:
-            self.region.ledger.assume_above(index, Fraction(0))
+            self.region.context.ledger.assume_above(index, Fraction(0))
         elif self.region.is_zero(index):
             return ONE
         elif not (

@@ -15,7 +15,7 @@ from itertools import product
 from math import ceil, floor, gcd, lcm
 from typing import Generic, NamedTuple, TypeVar
 
-from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, symbol
 from sage_redct.operators.generators import Generator, Shift
@@ -52,8 +52,8 @@ def _denominator(form: Mapping[str, Fraction]) -> int:
 class Region(ABC):
     """``generators`` act on the variables that move; the shifted ones are ``integers``."""
 
-    def __init__(self, ledger: Ledger, generators: Sequence[Generator]) -> None:
-        self.ledger, self.generators = ledger, tuple(generators)
+    def __init__(self, context: Context, generators: Sequence[Generator]) -> None:
+        self.context, self.generators = context, tuple(generators)
         self.integers = tuple(each.variable for each in generators if isinstance(each, Shift))
 
     @abstractmethod
@@ -124,11 +124,11 @@ class Chamber(Region):
 
     def __init__(
         self,
-        ledger: Ledger,
+        context: Context,
         generators: Sequence[Generator] = (),
         classes: Mapping[str, tuple[int, int]] | None = None,
     ) -> None:
-        super().__init__(ledger, generators)
+        super().__init__(context, generators)
         self.classes = classes or dict.fromkeys(self.integers, (0, 1))
         self.conditions: dict[Tree, Fraction] = {symbol(n): Fraction(0) for n in self.integers}
 
@@ -171,7 +171,7 @@ class Segment(Region):
     def __init__(
         self, parent: Region, variable: str, lower: Tree | None, upper: Tree | None
     ) -> None:
-        super().__init__(parent.ledger, (Shift(variable), *parent.generators))
+        super().__init__(parent.context, (Shift(variable), *parent.generators))
         self.parent, self.variable, self.lower, self.upper = parent, variable, lower, upper
         # The number of points, if that is fixed.
         self.length = None if lower is None or upper is None else (upper - lower + 1).integer
@@ -222,7 +222,7 @@ class Widened(Region):
     """See :meth:`Region.with_derivation`."""
 
     def __init__(self, core: Region, generator: Generator) -> None:
-        super().__init__(core.ledger, (generator, *core.generators))
+        super().__init__(core.context, (generator, *core.generators))
         self.core = core
 
     def is_nonnegative(self, form: Tree) -> bool:
@@ -245,7 +245,7 @@ class Thickened(Region):
     """See :meth:`Region.thickened`."""
 
     def __init__(self, core: Region, reach: Mapping[str, int]) -> None:
-        super().__init__(core.ledger, core.generators)
+        super().__init__(core.context, core.generators)
         self.core, self.reach = core, reach
 
     def is_nonnegative(self, form: Tree) -> bool:
@@ -301,14 +301,14 @@ class Piece(NamedTuple, Generic[Result]):
 
 
 def over_classes(
-    ledger: Ledger, generators: Sequence[Generator], action: Callable[[Chamber], Result]
+    context: Context, generators: Sequence[Generator], action: Callable[[Chamber], Result]
 ) -> list[Piece[Result]]:
     """Run ``action`` in each residue class, with periods as small as its questions allow."""
     periods = {each.variable: 1 for each in generators if isinstance(each, Shift)}
     while True:
         choices = product(*([(residue, m) for residue in range(m)] for m in periods.values()))
         chambers = [
-            Chamber(ledger, generators, dict(zip(periods, c, strict=True))) for c in choices
+            Chamber(context, generators, dict(zip(periods, c, strict=True))) for c in choices
         ]
         try:
             return [Piece(chamber, action(chamber)) for chamber in chambers]

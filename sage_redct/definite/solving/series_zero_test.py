@@ -16,14 +16,14 @@ from sage_redct.definite.asymptotics.expand import Approach, expand
 from sage_redct.definite.asymptotics.series import Series, UndecidedError
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.boundary.inner_sums import resolve
-from sage_redct.definite.pointwise.conditions import Ledger
 from sage_redct.definite.pointwise.constant_signs import real_sign
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.solving.zero_test import is_zero
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, add, as_tree, multiply, polynomial_tree, symbol, tree_of
 
-ZeroTest = Callable[[Tree, Ledger], bool]
+ZeroTest = Callable[[Tree, Context], bool]
 
 POINTS = (0, 1, -1)
 DEPTHS = (2, 4, 8, 16, 32)
@@ -38,7 +38,7 @@ class Germ(NamedTuple):
     point: int
     orders: list[Tree]
     term: tuple[Tree, Tree] | None
-    ledger: Ledger
+    context: Context
 
 
 def _indicial(equation: Equation, point: int) -> Tree | None:
@@ -78,14 +78,14 @@ def _largest_root(indicial: Tree, name: str, exponent: Tree) -> Fraction | None:
 
 
 def _read_off(
-    series: Series, indicial: Tree, name: str, point: int, ledger: Ledger, vanishes: ZeroTest
+    series: Series, indicial: Tree, name: str, point: int, context: Context, vanishes: ZeroTest
 ) -> Germ | None:
     """What a series decides, or ``None`` if it is too short."""
     if any(scale.growth for scale in series.orders()):
         raise UndecidedError
     for (scale, order, _), value in sorted(series.terms.items(), key=lambda item: item[0][1]):
-        if not vanishes(value.tree(), ledger):
-            return Germ(point, [], (tree_of(scale.symbolic) + order, value.tree()), ledger)
+        if not vanishes(value.tree(), context):
+            return Germ(point, [], (tree_of(scale.symbolic) + order, value.tree()), context)
     orders = []
     for scale, error in series.errors.items():
         root = _largest_root(indicial, name, tree_of(scale.symbolic))
@@ -93,15 +93,15 @@ def _read_off(
             if root >= error:
                 return None
             orders.append(tree_of(scale.symbolic) + root)
-    return Germ(point, orders, None, ledger)
+    return Germ(point, orders, None, context)
 
 
-def _is_excluded(name: str, point: int, ledger: Ledger) -> bool:
+def _is_excluded(name: str, point: int, context: Context) -> bool:
     """Whether an assumed inequality may fail just right of the point."""
     near = {name: point + Fraction(1, 10**9)}
     margins = (
         value.at(near) - bound
-        for value, bound in ledger.lower_bounds.items()
+        for value, bound in context.ledger.lower_bounds.items()
         if value.symbols == {name}
     )
     return any(real_sign(margin) != 1 for margin in margins)
@@ -115,15 +115,13 @@ def germs(tree: Tree, equation: Equation, vanishes: ZeroTest = is_zero) -> Itera
     """
     name = equation.variable
     for point in POINTS:
-        indicial, ledger = _indicial(equation, point), Ledger()
-        if indicial is None or _is_excluded(name, point, equation.support.chambers[0].ledger):
+        indicial, context = _indicial(equation, point), Context(resolve)
+        if indicial is None or _is_excluded(name, point, equation.support.chambers[0].context):
             continue
         for depth in DEPTHS:
             try:
-                series = expand(
-                    tree, Approach(name, as_tree(point), 1), Chamber(ledger), resolve, depth
-                )
-                germ = _read_off(series, indicial, name, point, ledger, vanishes)
+                series = expand(tree, Approach(name, as_tree(point), 1), Chamber(context), depth)
+                germ = _read_off(series, indicial, name, point, context, vanishes)
             except UndecidedError:
                 break
             if germ is not None:

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import gcd, lcm
 
-from sage_redct.definite.boundary.inner_sums import resolve
-from sage_redct.definite.pointwise.conditions import Ledger
+from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import simplified
@@ -27,18 +26,18 @@ from sage_redct.dfinite.trees import (
 
 
 def value_at(
-    tree: Tree, point: Mapping[str, Operand], ledger: Ledger, normal: bool = True
+    tree: Tree, point: Mapping[str, Operand], context: Context, normal: bool = True
 ) -> Tree | None:
     """The value, in ``normal`` form if asked, or ``None`` if there is none. Symbols are generic."""
     values = {name: as_tree(value) for name, value in point.items()}
     try:
-        value = regular(tree, Chamber(ledger), resolve, values)
+        value = regular(tree, Chamber(context), values)
         return simplified(value) if normal else value
     except (UndefinedTermError, ZeroDivisionError):
         return None
 
 
-def is_zero(value: Tree, ledger: Ledger) -> bool:
+def is_zero(value: Tree, context: Context) -> bool:
     """``True`` only if a value is proved zero. Tails and integrals over one range are merged."""
     value = simplified(value)
     if value != ZERO:
@@ -58,7 +57,7 @@ def is_zero(value: Tree, ledger: Ledger) -> bool:
     if not groups:
         return value == ZERO
     merged = (_merged(terms, value.symbols) for terms in groups.values())
-    return value_at(add(*rest, *merged), {}, ledger) == ZERO
+    return value_at(add(*rest, *merged), {}, context) == ZERO
 
 
 def _with_finest_gammas(value: Tree) -> Tree:
