@@ -6,7 +6,7 @@ load_sage()
 
 from sage_redct.arithmetic.shiftless import shiftless_decomposition
 from sage_redct.definite.entry import definite_integral, definite_sum
-from sage_redct.definite.proofs import prove_identity
+from sage_redct.definite.proofs.entry import prove_identity
 from sage_redct.errors import (
     LimitExceededError,
     NotDFiniteError,

@@ -1,4 +1,4 @@
-"""Reading expressions. Every table entry is checked against numerical values."""
+"""Reading expressions. The equations of every record are checked against numerical values."""
 
 import mpmath
 import pytest
@@ -12,18 +12,19 @@ from sage_redct import (
     declare_function,
     telescoping_ideal,
 )
-from sage_redct.dfinite import table
+from sage_redct.dfinite.records import all_records, definition_of
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import symbol
 
 mpmath.mp.dps = 60
+RECORDS = all_records()
 
 
 def spherical(cylinder):
     return lambda n, x: mpmath.sqrt(mpmath.pi / (2 * x)) * cylinder(n + 0.5, x)
 
 
-# By table name: the arguments, and mpmath's function.
+# By name: the arguments, and mpmath's function.
 NUMERICAL = {
     "bessel_J": ("n x", mpmath.besselj),
     "bessel_Y": ("n x", mpmath.bessely),
@@ -48,6 +49,9 @@ NUMERICAL = {
     "hermite": ("n x", mpmath.hermite),
     "laguerre": ("n x", lambda n, x: mpmath.laguerre(n, 0, x)),
     "gen_laguerre": ("n a x", mpmath.laguerre),
+    "exp": ("x", mpmath.exp),
+    "cos": ("x", mpmath.cos),
+    "sin": ("x", mpmath.sin),
     "log": ("x", mpmath.log),
     "arctan": ("x", mpmath.atan),
     "arctanh": ("x", mpmath.atanh),
@@ -85,19 +89,14 @@ def number(expression):
     return mpmath.mpmathify(str(at(expression, **POINT).n(220)))
 
 
-def test_every_table_entry_has_a_numerical_check():
-    tables = (
-        table.ENTRIES,
-        table.DERIVATIVES,
-        table.PRIMITIVES,
-        table.ANTIDIFFERENCES,
-        table.REWRITES,
-    )
-    assert set().union(*tables) <= NUMERICAL.keys()
+def test_every_record_has_a_numerical_check():
+    ways = ("equations", "derivative_of", "derivative", "difference", "rewrite")
+    names = {name for name, record in RECORDS.items() if any(getattr(record, way) for way in ways)}
+    assert names <= NUMERICAL.keys()
 
 
 @pytest.mark.parametrize("text", CALLS | HYPERGEOMETRIC)
-def test_table_entry(text):
+def test_record(text):
     names, evaluate = (CALLS | HYPERGEOMETRIC)[text]
     operators = [("D" if name == "x" else "S") + name for name in names.split()]
     ideal = annihilator(parse(text), operators)
@@ -117,11 +116,19 @@ def test_table_entry(text):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in table.ENTRIES if "hankel" not in name and "spher" not in name]
+    "name",
+    [
+        name
+        for name in NUMERICAL
+        if RECORDS[name].equations
+        and NUMERICAL[name][0].endswith("x")
+        and "hankel" not in name
+        and "spher" not in name
+    ],
 )
 def test_the_second_basis_function_is_the_derivative(name):
     names, evaluate = NUMERICAL[name]
-    derivative = table.definition_of(name).basis([symbol(each) for each in names.split()])[1]
+    derivative = definition_of(name).basis([symbol(each) for each in names.split()])[1]
     *indices, x = (number(parse(each)) for each in names.split())
     assert (
         abs(number(to_symbolic(derivative)) - mpmath.diff(lambda t: evaluate(*indices, t), x))

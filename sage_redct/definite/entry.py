@@ -3,6 +3,7 @@
 from typing import Any
 
 from sage_redct.definite.boundary.integration import CONTOUR
+from sage_redct.definite.pointwise.condition_text import read_assuming
 from sage_redct.definite.sum_or_integral import Definite
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree, call, symbol
@@ -11,7 +12,7 @@ from sage_redct.telescoping.entry import free_generators
 
 
 def _definite(
-    head: str, function: Any, given: list[Any], operators: Any, progress: bool | None
+    head: str, function: Any, given: list[Any], operators: Any, progress: bool | None, assuming: Any
 ) -> Definite:
     tree = to_tree(function)
     if given[1] is None and given[2] is None and tree.head == head:
@@ -22,7 +23,9 @@ def _definite(
         bounds = (each if isinstance(each, Tree) else to_tree(each) for each in given[1:])
         tree = call(head, tree, symbol(variable_name(given[0])), *bounds)
     bound = (Shift if head == "sum" else Derivation)(tree.arguments[1].value)
-    return Definite(tree, free_generators(operators, bound), progress)
+    result = Definite(tree, free_generators(operators, bound), progress, read_assuming(assuming))
+    result._analyse()
+    return result
 
 
 def definite_sum(
@@ -32,6 +35,7 @@ def definite_sum(
     upper: Any = None,
     operators: Any = None,
     *,
+    assuming: Any = None,
     progress: bool | None = None,
 ) -> Definite:
     """
@@ -44,6 +48,7 @@ def definite_sum(
     - ``lower``, ``upper`` -- integer-linear in the shifted variables, floors of such forms over an
       integer, or infinite; a sum over an empty range is zero
     - ``operators`` -- such as ``"Sn"``
+    - ``assuming`` -- relations such as ``a > 0`` that may be taken for granted
     - ``progress`` -- as for :func:`telescoping_ideal`
 
     EXAMPLES::
@@ -57,7 +62,7 @@ def definite_sum(
         sage: definite_sum(sum(k, k, 1, n, hold=True), operators="Sn").terms(5)
         [0, 1, 3, 6, 10]
     """
-    return _definite("sum", function, [variable, lower, upper], operators, progress)
+    return _definite("sum", function, [variable, lower, upper], operators, progress, assuming)
 
 
 def definite_integral(
@@ -68,6 +73,7 @@ def definite_integral(
     operators: Any = None,
     *,
     closed: bool = False,
+    assuming: Any = None,
     progress: bool | None = None,
 ) -> Definite:
     """
@@ -80,6 +86,7 @@ def definite_integral(
     - ``lower``, ``upper`` -- constants, infinities, or algebraic functions of the other variables
     - ``operators`` -- such as ``"Sn Dt"``
     - ``closed`` -- in place of bounds: any closed contour that avoids the singularities
+    - ``assuming`` -- relations such as ``a > 0`` that may be taken for granted
     - ``progress`` -- as for :func:`telescoping_ideal`
 
     EXAMPLES::
@@ -97,4 +104,4 @@ def definite_integral(
     if closed and not (lower is None and upper is None):
         raise TypeError("a closed contour has no bounds")
     bounds = [CONTOUR, CONTOUR] if closed else [lower, upper]
-    return _definite("integrate", function, [variable, *bounds], operators, progress)
+    return _definite("integrate", function, [variable, *bounds], operators, progress, assuming)

@@ -44,6 +44,7 @@ class ClosedForm(tuple[Any, int]):
 
     exceptions: list[Any]
     _index: Any
+    _provisos: tuple[str, ...] = ()
 
     @property
     def expression(self) -> Any:
@@ -55,8 +56,10 @@ class ClosedForm(tuple[Any, int]):
 
     def __repr__(self) -> str:
         unless = ", unless " + " or ".join(map(str, self.exceptions)) if self.exceptions else ""
-        return f"{self[0]} for {self._index} >= {self[1]}{unless}"
+        provisos = ", assuming that " + " and ".join(self._provisos) if self._provisos else ""
+        return f"{self[0]} for {self._index} >= {self[1]}{provisos}{unless}"
 
     def _latex_(self) -> str:
         unless = "".join(rf",\ {each.lhs()._latex_()} \ne 0" for each in self.exceptions)
+        unless += "".join(rf",\ \text{{{each}}}" for each in self._provisos)
         return rf"{self[0]._latex_()} \qquad ({self._index._latex_()} \ge {self[1]}{unless})"

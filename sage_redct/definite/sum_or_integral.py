@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from numbers import Integral
 from typing import Any
@@ -9,21 +11,24 @@ from typing import Any
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
-from sage_redct.definite.asymptotics.singularities import Kind, loci
+from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.equations import Analysis, Equation, quantity_of
-from sage_redct.definite.boundary.inner_sums import resolve, without_hidden_zero
+from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
-from sage_redct.definite.pointwise.context import Context
+from sage_redct.definite.numerics.sage_numbers import numerical_value
+from sage_redct.definite.pointwise.condition_text import Given, Statement
+from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import Piecewise
+from sage_redct.definite.premises import Premises, footnotes, read_given, write_given
 from sage_redct.definite.results import ClosedForm, Relation
 from sage_redct.definite.solving.closed_forms import closed_form
-from sage_redct.definite.solving.series_zero_test import germs
+from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic
 from sage_redct.dfinite.trees import ZERO, Tree, add, symbol, tree_of
-from sage_redct.errors import UndefinedSumError
+from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
     Derivation,
     Generator,
@@ -65,21 +70,43 @@ class Definite(SageObject):
     """
 
     def __init__(
-        self, held: Tree, generators: tuple[Generator, ...], progress: bool | None = None
+        self,
+        held: Tree,
+        generators: tuple[Generator, ...],
+        progress: bool | None = None,
+        given: Sequence[Given] = (),
     ) -> None:
-        self._held, self._generators, self._progress = held, generators, progress
+        self._generators, self._progress = generators, progress
         self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
-        self._context = Context(resolve)
+        self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
+        self._held = self._premises.apart_from_indices(held)
+        self._context = new_context(self._premises.conditions)
+        self._regions: dict[str, Statement] = {}
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
-        self._start = cache(self._find_start)
-        with showing_progress(progress):
-            if not generators:
+        self._start, self._analyse = cache(self._find_start), cache(self._find_relations)
+
+    @contextmanager
+    def _deriving(self) -> Iterator[None]:
+        """Keep what a step rests on, provided that all conditions still hold at some point."""
+        with showing_progress(self._progress), self._context.trying():
+            yield
+            self._premises.witness(self._context.so_far().conditions)
+
+    def _find_relations(self) -> tuple[Analysis, list[tuple[Vector, Piecewise]]]:
+        with self._deriving():
+            if not self._generators:
                 # Even without a telescoper, this says whether the quantity exists.
-                quantity_of(held, ()).value(Chamber(self._context))
-            self._analysis = self._analysed(generators, generators)
-            self._relations = [
-                (operator, self._cleaned(right)) for operator, right in self._analysis.relations
-            ]
+                quantity_of(self._held, ()).value(Chamber(self._context))
+            analysis = self._analysed(self._generators, self._generators)
+            return analysis, [(each, self._cleaned(right)) for each, right in analysis.relations]
+
+    @property
+    def _analysis(self) -> Analysis:
+        return self._analyse()[0]
+
+    @property
+    def _relations(self) -> list[tuple[Vector, Piecewise]]:
+        return self._analyse()[1]
 
     def _analysed(self, free: tuple[Generator, ...], moving: tuple[Generator, ...]) -> Analysis:
         integers = tuple(each.variable for each in moving if isinstance(each, Shift))
@@ -90,15 +117,8 @@ class Definite(SageObject):
         generators = right.chambers[0].generators
         if right.is_zero() or right.chambers[0].integers or not generators:
             return without_hidden_zero(right, self._context)
-        found = loci(right.formulas[0], generators[0].variable, right.chambers[0])
-        if any(locus.kind is not Kind.POLE for locus in found):
-            # Its series at one point would say nothing beyond the next branch point.
-            return right
-        equation = Equation(*right.annihilator(generators[0]), right)
-        germ = next(germs(right.formulas[0], equation), None)
-        if germ is None or germ.term or germ.context.ledger.assumptions():
-            return right
-        return Piecewise(right.chambers, [ZERO])
+        vanishes = vanishes_everywhere(right, generators[0])
+        return Piecewise(right.chambers, [ZERO]) if vanishes else right
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = [generator.name for generator in self._generators]
@@ -107,6 +127,7 @@ class Definite(SageObject):
                 "version": storage.VERSION,
                 "held": storage.write_tree(self._held),
                 "generators": names,
+                "assuming": [write_given(each) for each in self._premises.given],
             },
         )
 
@@ -127,14 +148,21 @@ class Definite(SageObject):
         return lines
 
     def _repr_(self) -> str:
-        lines = [self._described() + (", which satisfies" if self._relations else "")]
+        try:
+            lines = [self._described() + (", which satisfies" if self._relations else "")]
+        except (TelescopingError, NotImplementedError) as error:
+            # A saved object opens even if today's checks refuse what it once stated.
+            return f"{self._described()}, of which nothing is proved: {error}"
         for operator, right, region in self._lines(latex=False):
             text = str(right) if len(str(right)) <= 500 else "... (see relations())"
             lines.append(
                 f"  ({operator}) S = {text}"
                 + (f"  for {', '.join(map(str, region))}" if region else "")
             )
-        return "\n".join(lines + [f"assuming that {each}" for each in self.assumptions()])
+        return "\n".join(lines + self._footnotes())
+
+    def _footnotes(self) -> list[str]:
+        return footnotes([each.text for each in self._statements()], self.gaps())
 
     def _latex_(self) -> str:
         closed = self._held.arguments[2] == CONTOUR
@@ -146,7 +174,7 @@ class Definite(SageObject):
             where = rf" \qquad ({', '.join(each._latex_() for each in region)})" if region else ""
             text = right._latex_() if len(str(right)) <= 500 else r"\cdots"
             lines.append(rf"\left({operator}\right) S = {text}{where}")
-        lines += [rf"\text{{assuming that {each}}}" for each in self.assumptions()]
+        lines += [rf"\text{{{each}}}" for each in self._footnotes()]
         return (
             r"\begin{array}{l} \displaystyle " + r" \\ \displaystyle ".join(lines) + r" \end{array}"
         )
@@ -154,6 +182,7 @@ class Definite(SageObject):
     @cached_property
     def _public_relations(self) -> list[Relation]:
         relations = []
+        self._premises.note_sage()
         for operator, right in self._relations:
             basis = trimmed(self._analysis.telescopers.algebra, [operator])
             # Putting the variables in order can change the sign of the operator.
@@ -193,7 +222,8 @@ class Definite(SageObject):
         return found[0]
 
     def _find_equation(self, generator: Generator) -> Equation:
-        with showing_progress(self._progress):
+        self._analyse()
+        with self._deriving():
             if len(self._generators) == 1:
                 return self._analysis.homogeneous(self._relations[0][1])
             others = (Shift(name) for name in self._integers if name != generator.variable)
@@ -203,15 +233,16 @@ class Definite(SageObject):
     def _operator(self, generator: Generator) -> Any:
         equation = self._equation(generator)
         if len(self._integers) > isinstance(generator, Shift):
-            region = ", ".join(map(str, _inequalities(equation.support)))
-            self._context.ledger.assume(f"{region}, for the equation in {generator.name}")
+            for each in _inequalities(equation.support):
+                text = f"{each}, for the equation in {generator.name}"
+                self._regions.setdefault(str(each), Statement(each, text))
         return equation.sage_operator()
 
     def recurrence(self, variable: Any = None) -> Any:
         """
         One homogeneous operator that annihilates the sequence from :meth:`valid_from` on.
 
-        It is the least telescoper, times an annihilator of the right-hand side unless that is zero.
+        It is the telescoper of :meth:`relations`, times an annihilator of the right-hand side.
 
         EXAMPLES::
 
@@ -239,17 +270,27 @@ class Definite(SageObject):
         return self._equation(Shift(self._integers[0]))
 
     def _find_value(self, index: int) -> Tree | None:
-        return value_at(self._held, {self._integers[0]: index}, self._context)
+        with self._deriving():
+            return value_at(self._held, {self._integers[0]: index}, self._context)
 
-    def _holds_at(self, equation: Equation, index: int, side: Tree | None = ZERO) -> bool:
-        values = [self._value(index + power) for power in range(equation.order + 1)]
-        if side is None or None in values:
-            return False
-        terms = (
-            tree_of(value.at({equation.variable: index})) * (values[power] or ZERO)
-            for (power,), value in equation.operator.items()
-        )
-        return is_zero(add(*terms) - side, self._context)
+    def _holds_at(self, equation: Equation, index: int, right: Tree = ZERO) -> bool:
+        """``True`` only if it is proved, with no further gap."""
+        context, point = self._context, {equation.variable: index}
+        gaps = context.ledger.gaps
+        with suppress(NotImplementedError):
+            values = [self._value(index + power) for power in range(equation.order + 1)]
+            with self._deriving():
+                side = value_at(right, point, context)
+                terms = (
+                    tree_of(value.at(point)) * (values[power] or ZERO)
+                    for (power,), value in equation.operator.items()
+                )
+                if side is None or None in values or not is_zero(add(*terms) - side, context):
+                    raise UnknownError
+                if not context.ledger.gaps.keys() <= gaps.keys():
+                    raise UnknownError
+            return True
+        return False
 
     def _relation_start(self) -> int:
         """Where the only relation holds from: its proved range, and some direct checks below it."""
@@ -257,9 +298,7 @@ class Definite(SageObject):
         equation = Equation(self._analysis.telescopers.algebra, operator, right)
         start = proved = right.threshold(name) + -right.threshold(name) % len(right.formulas)
         while start > max(proved - MOST_CHECKS, 0):
-            if not self._holds_at(
-                equation, start - 1, value_at(right.tree(), {name: start - 1}, self._context)
-            ):
+            if not self._holds_at(equation, start - 1, right.tree()):
                 break
             start -= 1
         return start
@@ -291,9 +330,7 @@ class Definite(SageObject):
         given = {index: self._value(index) for index in indices if count is None or index < count}
         for index, value in given.items():
             if value is None and index >= self._start():
-                raise UndefinedSumError(
-                    f"the term of index {index} does not exist, against the assumptions"
-                )
+                raise UndefinedSumError(f"the term of index {index} does not exist")
         return given
 
     def initial_values(self) -> dict[int, Any]:
@@ -309,6 +346,7 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)*binomial(k, 3), k, 0, n, "Sn").initial_values()
             {0: 0, 3: 1}
         """
+        self._premises.note_sage()
         return {index: to_value(tree) for index, tree in self._given().items() if tree is not None}
 
     def terms(self, count: int) -> list[Any]:
@@ -323,6 +361,7 @@ class Definite(SageObject):
         """
         if not isinstance(count, Integral) or count < 0:
             raise ValueError(f"the number of terms must be a nonnegative integer, not {count!r}")
+        self._premises.note_sage()
         return unroll(self._sequence(), self._given(int(count)), int(count))
 
     def closed_form(self) -> ClosedForm | None:
@@ -351,6 +390,7 @@ class Definite(SageObject):
             to_symbolic(tree) == 0 for tree in dict.fromkeys(solved.exceptions + fixed)
         ]
         result._index = to_symbolic(symbol(self._integers[0]))
+        result._provisos = tuple(self.assumptions())
         return result
 
     def exceptional_parameters(self) -> list[Any]:
@@ -366,11 +406,51 @@ class Definite(SageObject):
             sage: (k + a == 0) in S.exceptional_parameters()
             True
         """
+        self._analyse()
         return [to_symbolic(tree) == 0 for tree in self._context.ledger.exceptions]
+
+    def _statements(self) -> list[Statement]:
+        self.relations()
+        regions = {}
+        if len(self._integers) > 1:
+            chambers = [chamber for _, right in self._relations for chamber in right.chambers]
+            regions = {str(e): Statement(e, str(e)) for e in _inequalities(Piecewise(chambers, []))}
+        regions |= {key: each for key, each in self._regions.items() if key not in regions}
+        return [*self._premises.statements(self._context.ledger.conditions), *regions.values()]
+
+    def conditions(self) -> list[Any]:
+        """
+        The relations under which the results so far hold. They all hold at some point.
+
+        Those with ``<`` or ``>`` say that their sides are real, too.
+
+        EXAMPLES::
+
+            sage: k, a = var("k a")
+            sage: definite_sum(binomial(2*k, k)*x^k, k, 0, oo, "Dx").conditions()
+            [abs(x) < (1/4)]
+            sage: definite_integral(x^a*exp(-x), x, 0, oo).conditions()
+            [real_part(a) > -1]
+        """
+        return [each.relation for each in self._statements()]
+
+    def gaps(self) -> list[str]:
+        """
+        The steps that the results so far need, and that are not proved.
+
+        EXAMPLES::
+
+            sage: n = var("n")
+            sage: f = sqrt(1 - x)/x^(n + 1)
+            sage: definite_integral(f, x, operators="Sn", closed=True).gaps()
+            ['the integrand returns to the same branch along the contour']
+        """
+        self.relations()
+        return list(self._context.ledger.gaps)
 
     def assumptions(self) -> list[str]:
         """
-        What the results so far take for granted. It is empty only if all is proved.
+        The :meth:`conditions` and the :meth:`gaps`, as text.
 
         EXAMPLES::
 
@@ -378,17 +458,33 @@ class Definite(SageObject):
             sage: definite_sum(x^k/factorial(k), k, 0, oo, "Dx").assumptions()
             []
             sage: definite_sum(binomial(2*k, k)*x^k, k, 0, oo, "Dx").assumptions()
-            ['abs(4*x) < 1']
+            ['abs(x) < 1/4']
         """
-        if len(self._integers) > 1:
-            chambers = [chamber for _, right in self._relations for chamber in right.chambers]
-            self._context.ledger.assume(", ".join(map(str, _inequalities(Piecewise(chambers, [])))))
-        return self._context.ledger.assumptions()
+        return [*(each.text for each in self._statements()), *self.gaps()]
+
+    def numerical_value(self, prec: int = 53, **point: Any) -> Any:
+        """
+        The value to ``prec`` bits, by summation or quadrature. Keywords give the symbols.
+
+        It uses none of the results above, so it can check them. Its accuracy is estimated.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: definite_sum(x^k/(k + n), k, 1, oo, "Sn").numerical_value(n=0, x=1/2)
+            0.693147180559945
+            sage: definite_integral(sin(x)/x, x, 0, oo).numerical_value(80)
+            1.5707963267948966192313
+        """
+        if self._held.arguments[2] == CONTOUR:
+            raise ValueError("an integral along any closed contour has no one value")
+        return numerical_value(self._held, prec, point, self._integers)
 
 
 def _restore(data: dict[str, Any]) -> Definite:
     """Saved files name this function: it must stay here."""
     storage.check_version(data)
-    return Definite(
-        storage.Loader().tree(data["held"]), tuple(map(generator_named, data["generators"]))
-    )
+    loader = storage.Loader()
+    given = [read_given(each, loader) for each in data.get("assuming", ())]
+    generators = tuple(map(generator_named, data["generators"]))
+    return Definite(loader.tree(data["held"]), generators, None, given)

@@ -4,15 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
+from sage_redct.dfinite.records import definition_of, record_of
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.table import (
-    DERIVATIVES,
-    PRIMITIVES,
-    REWRITES,
-    definition_of,
-    hypergeometric_shape,
-    is_bessel,
-)
 from sage_redct.dfinite.trees import (
     BINDERS,
     INFINITY,
@@ -73,22 +67,14 @@ def partial(tree: Tree, index: int) -> Tree:
     if isinstance(head, Derivative):
         return call(Derivative(head.function, raised(head.orders, index)), *arguments)
     if index == len(arguments) - 1:
-        argument = arguments[-1]
-        if head in ("exp", "sin", "cos"):
-            return (
-                tree
-                if head == "exp"
-                else call("cos", argument)
-                if head == "sin"
-                else -call("sin", argument)
-            )
-        if head in PRIMITIVES:
-            slope: Tree = PRIMITIVES[head](argument)
+        argument, record = arguments[-1], record_of(head)
+        if record.derivative:
+            slope: Tree = record.derivative(*arguments)
             return slope
-        if head in DERIVATIVES:
-            return argument * call(DERIVATIVES[head], argument)
-        if head in REWRITES:
-            rewritten = REWRITES[head](*arguments[:-1], symbol("_"))
+        if record.derivative_of:
+            return argument * call(record.derivative_of, argument)
+        if record.rewrite:
+            rewritten = record.rewrite(*arguments[:-1], symbol("_"))
             return derivative(rewritten, "_").at({"_": argument})
         if shape := hypergeometric_shape(head):
             scale = multiply(*arguments[: shape[0]]) / multiply(*arguments[shape[0] : -1])
@@ -162,7 +148,7 @@ def _is_infinite(tree: Tree) -> bool:
         checked = arguments[1:] if head == "psi" else arguments if head == "beta" else arguments[:1]
         least = 0 if head in ("factorial", "harmonic_number") else 1
         return any(each.integer is not None and each.integer < least for each in checked)
-    if is_bessel(head):
+    if "bessel" in head or "hankel" in head:
         return last == 0 and not (head[-1] in "JI" and (arguments[0].rational or 0) >= 0)
     if head in ("legendre_Q", "arctanh"):
         return last in (1, -1)

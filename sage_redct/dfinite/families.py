@@ -10,7 +10,7 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import Definition
 from sage_redct.dfinite.formulas import Formula, FormulaRing
 from sage_redct.dfinite.module import Matrix
-from sage_redct.dfinite.table import ANTIDIFFERENCES, PRIMITIVES
+from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.trees import Tree, call, generator_tree, tree_of
 from sage_redct.operators.generators import Shift
 from sage_redct.settings import check_limit
@@ -84,7 +84,8 @@ class Families:
         return member
 
     def antidifference(self, name: str, arguments: Arguments) -> Formula:
-        position, difference = ANTIDIFFERENCES[name]
+        position, difference = record_of(name).index, record_of(name).difference
+        assert difference is not None
         offset = floor(arguments[position].constant_term())
 
         def at(value: int) -> list[RationalFunction]:
@@ -209,9 +210,10 @@ class _Primitive:
 
     def derived(self, variable: str) -> list[Formula]:
         slope = self.argument.derivative(variable)
-        if not slope:
-            return [self.families.ring.scalar(slope)]
-        return [self.families.read(PRIMITIVES[self.name](tree_of(self.argument))).scaled(slope)]
+        rule = record_of(self.name).derivative
+        if not slope or rule is None:
+            return [self.families.ring.sum([])]
+        return [self.families.read(rule(tree_of(self.argument))).scaled(slope)]
 
 
 class _Antidifference:

@@ -11,16 +11,9 @@ from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
 from sage_redct.dfinite.definition import Definition, Derivative
 from sage_redct.dfinite.families import Families
 from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct
+from sage_redct.dfinite.records import definition_of, record_of
+from sage_redct.dfinite.records.hypergeometric import loses_a_limit
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.table import (
-    ANTIDIFFERENCES,
-    DERIVATIVES,
-    NOT_D_FINITE,
-    PRIMITIVES,
-    REWRITES,
-    definition_of,
-    loses_a_limit,
-)
 from sage_redct.dfinite.trees import BINDERS, PI, Tree, call, gamma, number, power, tree_of
 from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Generator, Shift
@@ -130,8 +123,8 @@ class Reader:
             return self._power(tree)
         if not tree.arguments and not isinstance(head, Definition):
             return self._leaf(tree)
-        if head in REWRITES:
-            return self._rewritten(tree, REWRITES[head](*tree.arguments))
+        if rewrite := record_of(head).rewrite:
+            return self._rewritten(tree, rewrite(*tree.arguments))
         if head == "binomial":
             return self._rewritten(tree, _binomial(*tree.arguments))
         if head == "hypergeometric_2_1" and tree.arguments[-1].rational == 1:
@@ -215,17 +208,17 @@ class Reader:
             raise _unknown(tree, f"its argument depends on the shifted variable {min(shifted)}")
 
     def _call(self, tree: Tree) -> Formula:
-        head = tree.head
-        function = head.function if isinstance(head, Derivative) else DERIVATIVES.get(head, head)
+        head, record = tree.head, record_of(tree.head)
+        function = head.function if isinstance(head, Derivative) else record.derivative_of or head
         definition = definition_of(function)
-        elementary = head in ("gamma", "exp", "cos", "sin", *PRIMITIVES, *ANTIDIFFERENCES)
+        elementary = head == "gamma" or record.derivative or record.difference
         if definition is None and not elementary:
             return self._foreign(tree)
         arguments = [self.scalar(argument, tree) for argument in tree.arguments]
         if definition is not None:
             return self._defined(tree, definition, arguments)
-        if head in ANTIDIFFERENCES:
-            index = ANTIDIFFERENCES[head][0]
+        if record.difference:
+            index = record.index
             self._check_index(tree, arguments[index], "argument")
             if (
                 self.ring.is_constant(arguments[index])
@@ -262,7 +255,7 @@ class Reader:
             return self._constant(tree)
         if reason:
             raise _unknown(tree, reason)
-        if tree.head in NOT_D_FINITE and not _may_be_periodic(tree):
+        if record_of(tree.head).is_not_d_finite and not _may_be_periodic(tree):
             raise _refusal(tree, f"{tree.head} satisfies no linear equation of finite order")
         if tree.head in BINDERS:
             raise _unknown(tree, "use definite_sum or definite_integral on what has bounds")
@@ -286,7 +279,7 @@ class Reader:
         vector = definition.vector
         if isinstance(tree.head, Derivative):
             vector = definition.module.orbit(vector)[tree.head.orders]
-        elif tree.head in DERIVATIVES:
+        elif record_of(tree.head).derivative_of:
             vector = definition.module.identity()[1]
         images = self.families.images(definition, arguments)
         try:

@@ -24,9 +24,9 @@ from sage_redct.arithmetic.numbers import (
     to_fraction,
     to_rational,
 )
-from sage_redct.dfinite import sequences
 from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
-from sage_redct.dfinite.table import hypergeometric_shape
+from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
 from sage_redct.dfinite.trees import (
     BINDERS,
     INFINITY,
@@ -35,6 +35,7 @@ from sage_redct.dfinite.trees import (
     ZERO,
     Tree,
     add,
+    call,
     multiply,
     number,
     power,
@@ -113,7 +114,12 @@ def _convert(expression: Any) -> Tree:
         arguments = (ZERO, *arguments) if name == "psi" else (*arguments, ONE)
     if name == "gamma" and len(arguments) == 2:
         name = "gamma_inc"
+    if name == "log" and len(arguments) == 2:
+        return call("log", arguments[0]) / call("log", arguments[1])
     name = name or str(head)
+    if record_of(name).name and record_of(name).arity != len(arguments):
+        # A namesake with other arguments, such as airy_ai(2, x), is another function.
+        name += f"_of_{len(arguments)}"
     _foreign[name] = head
     return Tree(declarations.get(name, name), arguments)
 
@@ -143,14 +149,15 @@ def _constants() -> dict[str, Any]:
 
 def is_reserved(name: str) -> bool:
     """Whether Sage, or this package, has a function of this name."""
-    own = (*BINDERS, "product", "fibonacci", "lucas", "catalan_number", "number", "symbol")
-    return name in own or hasattr(import_module("sage.functions.all"), name)
+    own = (*BINDERS, "product", "number", "symbol", "big_o", "power_series")
+    is_recorded = bool(record_of(name).name)
+    return name in own or is_recorded or hasattr(import_module("sage.functions.all"), name)
 
 
 def symbolic_function(name: str, count: int) -> Any:
     """Sage's function of this name, or else an abstract one."""
-    if name in ("fibonacci", "lucas", "catalan_number"):
-        return getattr(sequences, name)
+    if own := record_of(name).sage:
+        return own()
     if name == "sum":
         return import_module("sage.functions.other").symbolic_sum
     if name == "product":

@@ -2,8 +2,9 @@
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import coefficients, degree
-from sage_redct.definite.asymptotics.expand import Approach, expand
-from sage_redct.definite.asymptotics.series import UndecidedError
+from sage_redct.definite.asymptotics.expand import expand
+from sage_redct.definite.asymptotics.series import Approach, UndecidedError
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.generated_module import Action
@@ -41,12 +42,14 @@ def euler_integral(body: Tree, name: str, lower: Tree, upper: Tree, region: Regi
                 if coefficient:
                     term = shell * tree_of(reader.field.fraction(coefficient) * x**power / below)
                     terms.append(_Term(term, name, rate, power, region).between(lower, upper))
-        return None if None in terms else add(*(term or ZERO for term in terms))
+        # A term that diverges alone has Hadamard's finite part, unless its gamma is at a pole.
+        return None if None in terms else add(*(regular(term or ZERO, region) for term in terms))
 
     body, lower, upper = on_fixed_range(body, name, lower, upper)
     try:
-        return with_reader(action, sorted(body.symbols), [Derivation(name)])
-    except UndecidedError:
+        with region.context.trying():
+            return with_reader(action, sorted(body.symbols), [Derivation(name)])
+    except (UndecidedError, UndefinedTermError, ZeroDivisionError):
         return None
 
 

@@ -13,10 +13,31 @@ from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.dfinite.formulas import Formula, FormulaRing
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree
 
 
 class UndecidedError(Exception):
     """We know no expansion of this function at this point."""
+
+
+class Approach(NamedTuple):
+    """``variable`` goes to ``point``, which may be infinite, from above (+1) or below (-1)."""
+
+    variable: str
+    point: Tree
+    side: int
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.point in (INFINITY, MINUS_INFINITY)
+
+    def position(self, t: Tree) -> Tree:
+        """The variable in terms of the one that tends to 0 from above."""
+        return -self.side / t if self.is_infinite else self.point + self.side * t
+
+    def __str__(self) -> str:
+        return f"{self.variable} -> {describe(self.point)}"
 
 
 class Scale(NamedTuple):
@@ -74,6 +95,9 @@ class Series:
             least[scale] = min(order, least.get(scale, order))
         return least
 
+    def constant(self) -> Formula:
+        return self.terms.get((self.plain, Fraction(0), 0), self.ring.sum([]))
+
     def bound(self) -> Series:
         """An error term of the size of this series."""
         return Series(self.ring, (), self.orders().items())
@@ -119,8 +143,7 @@ class Series:
         small = self.restricted(lambda order: order > 0) + Series(
             self.ring, (), self.errors.items()
         )
-        constant = self.terms.get((self.plain, Fraction(0), 0), self.ring.sum([]))
-        return self.restricted(lambda order: order < 0), constant, small
+        return self.restricted(lambda order: order < 0), self.constant(), small
 
     def factored(self) -> tuple[Formula, Scale, Fraction, Series]:
         """The leading coefficient, its scale and order, and ``u`` in ``leading * (1 + u)``."""

@@ -1,99 +1,113 @@
-"""The singularities of an integrand, and those among them that lie inside the range."""
+"""Where a regular formula may be singular, as a function of one variable."""
 
 from collections.abc import Iterator
-from enum import Enum
 from typing import NamedTuple
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA, QQbar
-from sage.rings.rational_field import QQ
-
-from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.numbers import algebraic_generator, exact_value
-from sage_redct.arithmetic.polynomials import (
-    Polynomial,
-    coefficients,
-    irreducible_factors,
-    to_dense,
-)
-from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
-from sage_redct.definite.pointwise.explicit import POLYNOMIALS
+from sage_redct.definite.pointwise.conditions import UnknownError
+from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
+from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.evaluation import RegionFacts
 from sage_redct.definite.pointwise.integer_regions import Region, Segment, sweep
+from sage_redct.definite.pointwise.witnesses import points
+from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
-from sage_redct.dfinite.symbolic import algebraic_tree, describe
-from sage_redct.dfinite.table import definition_of, hypergeometric_shape, is_bessel
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ZERO, Tree, polynomial_tree, tree_of
-from sage_redct.operators.generators import Derivation, Shift
+from sage_redct.dfinite.records import definition_of, record_of
+from sage_redct.dfinite.records.record import Locus, Singularity
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import Tree, polynomial_tree
+from sage_redct.operators.generators import Shift
 
 
-class Kind(Enum):
-    """Only a pole can be removable. A cut also runs along the negative values."""
+class Located(NamedTuple):
+    """A locus, which may hold the indices of inner sums, and the region that they run over."""
 
-    POLE, ESSENTIAL, CUT = range(3)
-
-
-class Locus(NamedTuple):
-    """A possible singularity where ``vanishing`` is zero."""
-
-    vanishing: Tree
-    kind: Kind
+    locus: Locus
+    region: Region
 
 
-def loci(tree: Tree, name: str, region: Region) -> Iterator[Locus]:
-    """All of them, for a regular formula."""
-    if name not in tree.symbols:
+def loci(tree: Tree, name: str, region: Region) -> list[Located]:
+    """
+    All of them, or an ``UnknownError``.
+
+    For an inner series or integral they come on top of the conditions for its existence.
+    """
+    return list(dict.fromkeys(_loci(tree, name, region)))
+
+
+def _loci(tree: Tree, name: str, region: Region) -> Iterator[Located]:
+    if name not in tree.symbols or not tree.arguments:
         return
-    head, arguments = tree.head, tree.arguments
-    if (held := spelled_out(tree) or tree).head == "sum":
-        yield from _summand_loci(held, name, region)
+    head, arguments, held = tree.head, tree.arguments, spelled_out(tree) or tree
+    if held.head in ("sum", "integrate"):
+        yield from (_summand_loci if held.head == "sum" else _integrand_loci)(held, name, region)
+        if held is not tree and not region.context.cache.get(("is analytic", head)):
+            yield from (Located(each, region) for each in _equation_loci(tree))
         return
-    whole = head == "^" and bool(region.is_integer(arguments[1]))
+    is_whole = head == "^" and bool(region.is_integer(arguments[1]))
     for argument in arguments:
-        for locus in loci(argument, name, region):
+        for locus, where in _loci(argument, name, region):
             # At a pole of its argument a function may jump, as arctan(1/x) does.
-            inside = locus.kind is Kind.POLE and not (whole or head in ("+", "*"))
-            yield locus._replace(kind=Kind.ESSENTIAL) if inside else locus
+            is_inside = locus.kind is Singularity.POLE and not (is_whole or head in ("+", "*"))
+            yield Located(locus._replace(kind=Singularity.ESSENTIAL) if is_inside else locus, where)
+    own = (
+        each for each in _own_loci(tree, name, region, is_whole) if name in each.vanishing.symbols
+    )
+    yield from (Located(each, region) for each in own)
+
+
+def _own_loci(tree: Tree, name: str, region: Region, is_whole: bool) -> list[Locus]:
+    head, arguments, record = tree.head, tree.arguments, record_of(tree.head)
+    if head in ("+", "*"):
+        return []
     if head == "^":
-        if arguments[0].head != "exp" and not (whole and region.is_nonnegative(arguments[1])):
-            yield Locus(arguments[0], Kind.POLE if whole else Kind.CUT)
-    elif arguments and isinstance(head, str):
-        yield from _function_loci(head, arguments, region)
-    elif arguments:
-        yield from _equation_loci(tree, name)
+        if not is_whole:
+            return [Locus(arguments[0], Singularity.CUT, from_above=True)]
+        is_entire = arguments[0].head == "exp" or region.is_nonnegative(arguments[1])
+        return [] if is_entire else [Locus(arguments[0], Singularity.POLE)]
+    if not isinstance(head, str):
+        return list(_equation_loci(tree))
+    if record.rewrite:
+        return [each.locus for each in _loci(record.rewrite(*arguments), name, region)]
+    found: list[Locus] | None = None
+    if record.singularities and not any(name in each.symbols for each in arguments[:-1]):
+        found = record.singularities(RegionFacts(region), *arguments)
+    if found is None:
+        raise UnknownError(f"the singularities of {describe(tree)} in {name} are unknown")
+    return found
 
 
-def _summand_loci(held: Tree, name: str, region: Region) -> list[Locus]:
+def _summand_loci(held: Tree, name: str, region: Region) -> list[Located]:
     body, index, lower, upper = held.arguments
     first, last = (b if region.linear(b) is not None else None for b in (lower, upper))
     if first is not None and last is not None and not region.is_nonnegative(last - first):
         return []
     found = sweep(
         Segment(region, index.value, first, last),
-        lambda segment: list(loci(body, name, segment)),
-        lambda position: list(loci(body.at({index.value: position}), name, region)),
+        lambda segment: list(_loci(body, name, segment)),
+        lambda position: list(_loci(body.at({index.value: position}), name, region)),
     )
-    return [locus for part in found for locus in part]
+    return [
+        each
+        if index.value in each.locus.vanishing.symbols or each.region.integers[:1] != (index.value,)
+        else Located(each.locus, region)
+        for part in found
+        for each in part
+    ]
 
 
-def _function_loci(head: str, arguments: tuple[Tree, ...], region: Region) -> Iterator[Locus]:
-    argument, shape = arguments[-1], hypergeometric_shape(head)
-    whole = bool(region.is_integer(arguments[0]))
-    if head == "log" or (is_bessel(head) and not (whole and head[-2:] in ("_J", "_I"))):
-        yield Locus(argument, Kind.CUT)
-    elif head in ("arcsin", "arctanh", "legendre_Q") or (head in POLYNOMIALS and not whole):
-        yield Locus(1 - argument**2, Kind.CUT)
-    elif head in ("arctan", "arcsinh"):
-        yield Locus(1 + argument**2, Kind.CUT)
-    elif shape and shape[0] > shape[1]:
-        yield Locus(1 - argument if shape[0] == shape[1] + 1 else argument, Kind.CUT)
+def _integrand_loci(held: Tree, name: str, region: Region) -> Iterator[Located]:
+    """The conditions of the integral keep those that move with its variable out of its range."""
+    body, index, lower, upper = held.arguments
+    for locus, where in _loci(on_fixed_range(body, index.value, lower, upper)[0], name, region):
+        if index.value not in locus.vanishing.symbols:
+            yield Located(locus, where)
 
 
-def _equation_loci(tree: Tree, name: str) -> Iterator[Locus]:
+def _equation_loci(tree: Tree) -> Iterator[Locus]:
     """A declared function, or an inner integral, may be singular where its equations are."""
     definition = definition_of(getattr(tree.head, "function", tree.head))
-    if definition is None:
-        return
+    assert definition is not None
     module = definition.module
     values = {
         g.variable: each for g, each in zip(definition.generators, tree.arguments, strict=True)
@@ -101,71 +115,31 @@ def _equation_loci(tree: Tree, name: str) -> Iterator[Locus]:
     for generator, rows in module.matrices.items():
         if not isinstance(generator, Shift):
             yield from (
-                Locus(polynomial_tree(row.denominator, module.field).at(values), Kind.ESSENTIAL)
+                Locus(polynomial_tree(row.denominator, module.field).at(values), Singularity.BRANCH)
                 for row in rows
             )
 
 
-def inner_points(locus: Locus, name: str, lower: Tree, upper: Tree, region: Region) -> list[Tree]:
-    """The zeros strictly between real bounds; what cannot be decided goes to the context."""
-    tree = locus.vanishing
-    if name not in tree.symbols:
-        return []
-    value = scalar_of(tree, [Derivation(name)])
-    field, points = value.field, list[Tree]()
-    where = f"for {name} between {describe(lower)} and {describe(upper)}"
-    for factor, _ in irreducible_factors(field.rationalize(value.numerator)[1]):
-        roots = _real_roots(factor, field, name, region)
-        if roots is None and locus.kind is not Kind.CUT:
-            region.context.ledger.assume(
-                f"{describe(polynomial_tree(factor, field))} is not zero {where}"
-            )
-        elif roots is None:
-            region.context.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
-        points += (root for root in roots or () if _may_lie_between(lower, root, upper, region))
-    if locus.kind is Kind.CUT and not points and not _is_positive(value, name, lower, upper):
-        region.context.ledger.assume(f"{describe(tree)} is not zero or negative {where}")
-    return points
-
-
-def _real_roots(factor: Polynomial, field: Field, name: str, region: Region) -> list[Tree] | None:
-    """For an irreducible polynomial; ``None`` if they depend on parameters."""
-    names, index = field.names_in([factor]), field.index[name]
-    if name not in names:
-        return []
-    if names == {name}:
-        polynomial = PolynomialRing(QQ, "x")([int(c) for c in to_dense(factor, index).coeffs()])
-        return [algebraic_tree(QQbar(root)) for root in polynomial.roots(AA, multiplicities=False)]
-    constant, *others = coefficients(factor, index)
-    root = tree_of(field.fraction(-constant, others[0])) if len(others) == 1 else None
-    return [root] if root and (region.linear(root) is not None or is_real(root)) else None
-
-
-def _is_positive(value: RationalFunction, name: str, lower: Tree, upper: Tree) -> bool:
-    """For a function without zeros or poles between the bounds, whose radicands are positive."""
-    number = algebraic_generator(value.field)
-    if number and number.name in value.names() and exact_value(number).imag():
+def is_generically_nonzero(tree: Tree, region: Region) -> bool:
+    """``True`` only if a regular formula is nonzero on the region, for generic parameters."""
+    if not tree.symbols and is_surely_nonzero(tree):
+        return True
+    if tree.head in ("gamma", "exp"):
+        return True
+    if tree.head in ("*", "^"):
+        factors = tree.arguments[: None if tree.head == "*" else 1]
+        return all(is_generically_nonzero(factor, region) for factor in factors)
+    if tree.is_rational_function():
+        value = scalar_of(tree)
+        return avoid_zeros([value.numerator], value.field, region)
+    if not tree.symbols or not tree.symbols.isdisjoint(region.integers):
         return False
-    inside = (lower + upper) / 2
-    if lower == MINUS_INFINITY or upper == INFINITY:
-        inside = ZERO if lower == MINUS_INFINITY else lower + 1
-        inside = inside if upper == INFINITY else upper - 1
     try:
-        sample = tree_of(value).at({name: inside})
-    except ZeroDivisionError:
+        kinds = {each.locus.kind for name in tree.symbols for each in loci(tree, name, region)}
+    except UnknownError:
         return False
-    return is_real(sample) and real_sign(sample) == 1
-
-
-def _may_lie_between(lower: Tree, point: Tree, upper: Tree, region: Region) -> bool:
-    def may_precede(first: Tree, second: Tree) -> bool:
-        if MINUS_INFINITY in (first, second) or INFINITY in (first, second):
-            return first == MINUS_INFINITY or second == INFINITY
-        difference = second - first
-        if difference.symbols:
-            return region.linear(difference) is None or region.is_positive(difference)
-        return real_sign(difference) in (1, None)
-
-    # Bounds that hold a shifted variable may come in either order.
-    orders = ((lower, upper), (upper, lower))
-    return any(may_precede(first, point) and may_precede(point, last) for first, last in orders)
+    # A meromorphic function that is not zero at one point is not zero at almost any.
+    point = next(points([], tree.symbols, {}, 1))
+    return kinds.isdisjoint((Singularity.CUT, Singularity.BRANCH)) and is_surely_nonzero(
+        tree.at(point)
+    )

@@ -1,30 +1,39 @@
 """
 The far end of an infinite sum: convergence, and the limit of the certificate.
 
-A term is bounded by ``k!^factorial * base^k * k^exponent`` up to a constant, locally uniformly in
-the parameters. Stirling's formula gives the gamma factors, and DLMF 10.19 and 18.15 the others.
+Each special function is written as the majorants of its record, times unknown bounded factors.
+A term is then ``k!^factorial * base^k * k^exponent`` up to a constant, by Stirling's formula,
+locally uniformly in the parameters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import degree, leading_coefficient
-from sage_redct.definite.asymptotics.expand import Approach
-from sage_redct.definite.asymptotics.integral_ends import is_integrable, limit_at
-from sage_redct.definite.pointwise.constant_signs import compare_modulus, is_real
+from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_positive_part, limit_at
+from sage_redct.definite.asymptotics.plausibility import presume_limit
+from sage_redct.definite.asymptotics.series import Approach
+from sage_redct.definite.asymptotics.singularities import is_generically_nonzero
+from sage_redct.definite.pointwise.conditions import Kind, UnknownError
+from sage_redct.definite.pointwise.constant_signs import compare_modulus, is_real, is_surely_nonzero
 from sage_redct.definite.pointwise.denominators import avoid_zeros
-from sage_redct.definite.pointwise.explicit import POLYNOMIALS
+from sage_redct.definite.pointwise.evaluation import RegionFacts
 from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.definite.pointwise.requirements import require
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.formulas import FormulaRing, FunctionProduct
-from sage_redct.dfinite.reader import Reader, formula_of, with_reader
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records.record import Slack
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.table import is_bessel
 from sage_redct.dfinite.trees import (
     HALF,
     INFINITY,
     MINUS_INFINITY,
     ONE,
+    PI,
     ZERO,
     Tree,
     add,
@@ -34,191 +43,234 @@ from sage_redct.dfinite.trees import (
     symbol,
     tree_of,
 )
-from sage_redct.errors import UndefinedSumError
+from sage_redct.errors import NotDFiniteError
+from sage_redct.operators.generators import Derivation, Shift
+
+
+class _Factor(NamedTuple):
+    """The quotient of a part of ``function`` by its majorant; without ``slack``, of any size."""
+
+    function: Tree
+    part: int = 0
+    slack: Slack | None = None
+    needs_real: Tree | None = None
+
+
+def _with_majorants(tree: Tree, name: str, side: int, region: Region) -> Tree:
+    if name not in tree.symbols or tree.head in ("symbol", "gamma", "exp"):
+        return tree
+    if tree.head in ("+", "*") or (tree.head == "^" and (tree.arguments[1].integer or 0) > 0):
+        return tree.mapped(lambda part: _with_majorants(part, name, side, region))
+    if tree.head == "^":
+        return tree
+    record, found = record_of(tree.head), None
+    if record.growth:
+        steps = [simplified(each.at({name: symbol(name) + side}) - each) for each in tree.arguments]
+        generators = record.definition.generators if record.definition else ()
+        is_fixed = (
+            step == ZERO
+            for step, g in zip(steps, generators, strict=False)
+            if isinstance(g, Derivation)
+        )
+        if all(is_fixed) and not any(name in step.symbols for step in steps):
+            found = record.growth(RegionFacts(region), steps, *tree.arguments)
+    if found is None or isinstance(found, Tree):
+        return found or Tree("factor", value=_Factor(tree))
+    return add(
+        *(
+            each.size * Tree("factor", value=_Factor(tree, part, each.slack, each.needs_real))
+            for part, each in enumerate(found)
+        )
+    )
 
 
 @dataclass
 class _Growth:
-    """``None`` is "some value". With ``sharp``, the term is of that size; with ``limit``, ~ it."""
+    """
+    Without ``factors``, and if it ``is_regular``, the term is asymptotic to a multiple of this
+    size. That multiple is zero only if ``coefficient`` is, and equals it if it ``is_exact``.
+    """
 
-    factorial: Fraction | None
-    base: Tree | None
-    exponent: Tree | None
-    sharp: bool
-    limit: Tree | None
+    exponent: Tree
+    coefficient: Tree
+    factorial: Fraction = Fraction(0)
+    base: Tree = ONE
+    is_regular: bool = True
+    is_exact: bool = True
+    factors: list[_Factor] = field(default_factory=list)
 
-    def bounded_by(
-        self, factorial: Fraction | None, base: Tree | None, exponent: Tree | None
-    ) -> None:
-        self.factorial = (
-            None if self.factorial is None or factorial is None else self.factorial + factorial
-        )
-        self.base = self.base and base and self.base * base
-        self.exponent = self.exponent and exponent and self.exponent + exponent
+    @property
+    def is_sharp(self) -> bool:
+        return self.is_regular and not self.factors
 
-
-def _slope(value: RationalFunction, name: str) -> Fraction:
-    return value.derivative(name).as_rational() or Fraction(0)
-
-
-def _special(growth: _Growth, function: Tree, name: str, region: Region) -> None:
-    head, index = function.head, function.arguments[0]
-    growth.sharp, growth.limit = growth.sharp and head in ("fibonacci", "lucas"), None
-    step = index.at({name: symbol(name) + 1}) - index
-    slope = step.rational
-    if head in ("cos", "sin"):
-        growth.bounded_by(Fraction(0), ONE if is_real(step) else None, ZERO)
-    elif head in ("harmonic_number", "psi"):
-        order = function.arguments[1] if head == "harmonic_number" else index + 1
-        # A logarithm is below any power, and exponents are compared strictly.
-        growth.bounded_by(Fraction(0), ONE, ZERO if (order.integer or 0) > 0 else None)
-    elif slope is not None and head in ("fibonacci", "lucas"):
-        growth.bounded_by(Fraction(0), ((1 + power(5, HALF)) / 2) ** abs(slope), ZERO)
-    elif slope is not None and slope > 0 and head in ("bessel_J", "bessel_I", "spherical_bessel_J"):
-        growth.bounded_by(-slope, None, None)
-    elif slope is not None and head in ("bessel_J", "bessel_I") and region.is_integer(index):
-        growth.bounded_by(-abs(slope), None, None)
-    elif slope is not None and is_bessel(head):
-        growth.bounded_by(abs(slope), None, None)
-    elif slope is not None and head in POLYNOMIALS and region.is_integer(index):
-        growth.bounded_by(slope / 2 if head == "hermite" else Fraction(0), None, None)
-    else:
-        growth.bounded_by(None, None, None)
+    def times_gamma(self, argument: RationalFunction, count: Fraction, name: str) -> None:
+        slope = argument.derivative(name).as_rational() or Fraction(0)
+        offset = tree_of(argument.at({name: 0})) - HALF
+        self.factorial += slope * count
+        self.base *= power(slope, slope * count)
+        self.exponent += offset * count
+        if slope > 0:
+            self.coefficient *= (power(slope, offset) * (2 * PI) ** HALF) ** count
+        self.is_exact &= slope > 0
+        # The reflection formula leaves a periodic factor.
+        self.is_regular &= slope > 0 or slope.denominator == 1
 
 
 def _growth(
-    ring: FormulaRing, monomial: FunctionProduct, value: RationalFunction, name: str, region: Region
+    ring: FormulaRing, product: FunctionProduct, value: RationalFunction, name: str, region: Region
 ) -> _Growth:
-    field, (shell, members) = ring.field, monomial
+    (shell, members), size = product, degree(value.numerator) - degree(value.denominator)
     top, bottom = leading_coefficient(value.numerator), leading_coefficient(value.denominator)
-    avoid_zeros([top, bottom], field, region)
-    size = degree(value.numerator) - degree(value.denominator)
-    growth = _Growth(
-        Fraction(0), ONE, ZERO + size, True, factored_tree(field.fraction(top, bottom))
-    )
-    for atom, exponent in shell:
-        kind, data = atom
-        tree = ring.tree((frozenset([(atom, exponent)]), ()))
+    avoid_zeros([top, bottom], ring.field, region)
+    constant = ring.tree((frozenset(), members))
+    growth = _Growth(ZERO + size, factored_tree(ring.field.fraction(top, bottom)) * constant)
+    for (kind, data), exponent in shell:
+        if kind == "constant" and data.head == "factor":
+            growth.factors.append(data.value)
+            continue
+        tree = ring.tree((frozenset([((kind, data), exponent)]), ()))
         if name not in tree.symbols:
-            growth.limit = growth.limit and growth.limit * tree
+            growth.coefficient *= tree
         elif kind == "gamma":
-            slope, count = _slope(data, name), exponent.constant_term()
-            offset = tree_of(data.at({name: 0})) - HALF
-            growth.bounded_by(slope * count, power(slope, slope * count), offset * count)
-            constant = (power(slope, offset) * (2 * Tree("pi")) ** HALF) ** count
-            growth.limit = growth.limit and (growth.limit * constant if slope > 0 else None)
-            growth.sharp &= slope > 0 or slope.denominator == 1
+            growth.times_gamma(data, exponent.constant_term(), name)
         else:
             rate = tree_of(exponent.derivative(name))
-            growth.bounded_by(
-                Fraction(0), call("exp", rate) if kind == "exp" else tree_of(data) ** rate, ZERO
-            )
-            growth.limit = growth.limit and growth.limit * tree.at({name: 0})
-    for family, position in members:
-        trees = ring.families[family].trees()
-        if name in trees[0].symbols:
-            _special(growth, trees[0], name, region)
-        else:
-            growth.limit = growth.limit and growth.limit * trees[position]
-            # It may be zero, as sin(pi*n) is.
-            growth.sharp &= trees[position].symbols.isdisjoint(region.integers)
+            growth.base *= call("exp", rate) if kind == "exp" else tree_of(data) ** rate
+            growth.coefficient *= tree.at({name: 0})
     return growth
 
 
-def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth]:
-    """One bound for each term of a regular formula, as ``side * name`` goes to infinity."""
-    tree = tree.at({name: side * symbol(name)})
-    generators = sorted(region.generators, key=lambda generator: generator.variable != name)
+def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth] | None:
+    """One for each term of a regular formula, as ``side * name`` goes to infinity."""
+    tree = _with_majorants(tree, name, side, region).at({name: side * symbol(name)})
+    integers = list(dict.fromkeys([name, *region.integers]))
 
     def action(reader: Reader) -> list[_Growth]:
         terms = reader.read(tree).terms.items()
-        found = [_growth(reader.ring, monomial, value, name, region) for monomial, value in terms]
+        found = [_growth(reader.ring, product, value, name, region) for product, value in terms]
         for growth in found:
-            growth.base = growth.base and reader.read(growth.base).tree()
+            growth.base = reader.read(growth.base).tree()
         return found
 
-    if tree.contains(
-        lambda part: (
-            part.head == "^"
-            and part.arguments[1].rational is not None
-            and part.arguments[1].integer is None
-        )
-    ):
-        generators = [g for g in generators if g.variable in region.integers]
-    return with_reader(action, sorted(tree.symbols), generators, region.integers)
+    try:
+        return with_reader(action, sorted(tree.symbols), list(map(Shift, integers)), integers)
+    except NotDFiniteError:
+        return None
 
 
 def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None:
-    """Whether the term is below ``k^threshold`` by a power; ``None`` if we cannot tell."""
-    failure = False if growth.sharp else None
-    if growth.factorial is None or growth.factorial:
-        return None if growth.factorial is None else growth.factorial < 0 or failure
-    if growth.base is None:
+    """Whether a term is below ``k^threshold`` by a power. ``False`` is for its sharp size."""
+    failure, slacks = False if growth.is_sharp else None, {each.slack for each in growth.factors}
+    if None in slacks:
         return None
+    if growth.factorial:
+        return growth.factorial < 0 or failure
+    steps = [each.needs_real for each in growth.factors if each.needs_real]
+    if Slack.EXPONENTIAL in slacks or not all(step.symbols or is_real(step) for step in steps):
+        return None
+    for step in steps:
+        require(region, Kind.REAL, step)
     if growth.base.symbols:
-        if (
-            f"abs({describe(formula_of(1 / growth.base).tree())}) < 1"
-            in region.context.ledger.statements
-        ):
-            return failure
-        region.context.ledger.assume(f"abs({describe(growth.base)}) < 1")
+        require(region, Kind.SMALL, growth.base)
         return True
     comparison = compare_modulus(growth.base)
-    if comparison != 0 or growth.exponent is None:
+    if comparison != 0 or Slack.SUBEXPONENTIAL in slacks:
         return None if not comparison else comparison < 0 or failure
-    if growth.sharp and growth.base != ONE:
+    if growth.base != ONE and growth.is_sharp:
+        if not is_surely_nonzero(growth.base - 1):
+            return None
         # Oscillating terms of one regular size converge as soon as they tend to zero.
         threshold = Fraction(0)
-    if region.linear(growth.exponent) is None:
-        region.context.ledger.assume_above(-growth.exponent, -threshold)
+    answer = is_positive_part(threshold - growth.exponent, region)
+    return failure if answer is False else answer
+
+
+def _cannot_cancel(growth: _Growth, other: _Growth, region: Region) -> bool:
+    if not other.is_sharp:
+        return False
+    if growth.factorial != other.factorial:
         return True
-    return region.is_positive(threshold - growth.exponent) or failure
+    if growth.base != other.base:
+        return is_generically_nonzero(growth.base - other.base, region)
+    return is_generically_nonzero(growth.exponent - other.exponent, region)
 
 
 def _has_series(tree: Tree, name: str) -> bool:
-    """Whether it holds harmonic numbers and otherwise only rational functions of the index."""
+    """Whether it is rational in the index and in functions with a series at infinity."""
+
+    def has_one(part: Tree) -> bool:
+        return name in part.symbols and bool(record_of(part.head).difference)
 
     def is_simple(part: Tree) -> bool:
-        if name not in part.symbols or part.head in ("symbol", "harmonic_number", "psi"):
+        if name not in part.symbols or part.head == "symbol" or has_one(part):
             return True
         return (
             part.head in ("+", "*") or (part.head == "^" and part.arguments[1].integer is not None)
         ) and all(map(is_simple, part.arguments))
 
-    return is_simple(tree) and tree.contains(lambda part: part.head in ("harmonic_number", "psi"))
+    return is_simple(tree) and tree.contains(has_one)
 
 
-def _approach(name: str, side: int) -> Approach:
+def far_end(name: str, side: int) -> Approach:
     return Approach(name, INFINITY if side > 0 else MINUS_INFINITY, -side)
 
 
-def check_convergence(summand: Tree, name: str, side: int, region: Region) -> None:
-    """Prove that a tail converges, or refute it, or put it in the context."""
-    approach = _approach(name, side)
-    growths = _growths(summand, name, side, region)
-    verdicts = [_decays(growth, Fraction(-1), region) for growth in growths]
-    # Terms of different sizes cannot cancel.
-    sizes = [
-        (g.factorial, g.base, g.exponent) for g, v in zip(growths, verdicts, strict=True) if not v
-    ]
-    verdict = all(verdicts) or (None if None in verdicts or len(set(sizes)) < len(sizes) else False)
-    if verdict is None and _has_series(summand, name):
-        verdict = is_integrable(summand, approach, region)
-    if verdict is False:
-        raise UndefinedSumError(f"the sum of {describe(summand)} diverges as {approach}")
-    if not verdict:
-        region.context.ledger.assume(f"the sum converges, locally uniformly, as {approach}")
+def converges(summand: Tree, name: str, side: int, region: Region) -> bool | None:
+    """Whether a tail converges locally uniformly, under the conditions that this requires."""
+    growths, verdicts, context = _growths(summand, name, side, region), [], region.context
+    with context.apart() as ledger:
+        for growth in growths or ():
+            with context.apart() as own:
+                verdicts.append((growth, _decays(growth, Fraction(-1), region), own))
+            ledger.absorb(own)
+    if growths is not None and all(verdict for _, verdict, _ in verdicts):
+        context.ledger.absorb(ledger)
+        return True
+    rivals = [growth for growth, verdict, own in verdicts if not verdict or own.conditions]
+    for growth in (growth for growth, verdict, _ in verdicts if verdict is False):
+        is_alone = all(
+            _cannot_cancel(growth, each, region) for each in rivals if each is not growth
+        )
+        if is_alone and is_generically_nonzero(growth.coefficient, region):
+            return False
+    if _has_series(summand, name):
+        return is_integrable(summand, far_end(name, side), region)
+    context.ledger.absorb(ledger)
+    return None
+
+
+def grows_both_ways(summand: Tree, name: str, region: Region) -> bool:
+    """Whether, for all parameters, the terms fail to tend to zero at one of the two ends."""
+    ends = [_growths(summand, name, side, region) or [] for side in (1, -1)]
+    if not all(len(end) == 1 and end[0].is_sharp and not end[0].factorial for end in ends):
+        return False
+    (first,), (second,) = ends
+    return simplified(first.base * second.base) == ONE and all(
+        each.exponent.rational is not None
+        and each.exponent.rational >= 0
+        and is_generically_nonzero(each.coefficient, region)
+        for each in (first, second)
+    )
 
 
 def limit_of(certificate: Tree, name: str, side: int, region: Region) -> Tree:
-    """The limit of a certificate; that it is zero goes to the context if it is not known."""
-    approach, limits = _approach(name, side), []
+    """The limit of a certificate. If its growth does not show it, a gap or an ``UnknownError``."""
+    approach, limits = far_end(name, side), []
     if _has_series(certificate, name):
         return limit_at(certificate, approach, region)
-    for growth in _growths(certificate, name, side, region):
-        if (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO) and growth.limit:
-            limits.append(growth.limit)
+    growths = _growths(certificate, name, side, region)
+    is_known = growths is not None
+    for growth in growths or ():
+        is_constant = (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO)
+        if is_constant and growth.is_sharp and growth.is_exact:
+            limits.append(growth.coefficient)
         elif not _decays(growth, Fraction(0), region):
-            region.context.ledger.assume(f"{describe(certificate)} tends to 0 as {approach}")
-            return ZERO
+            if growth.is_sharp:
+                raise UnknownError(
+                    f"the limit of the boundary term {describe(certificate)} "
+                    f"as {approach} is unknown"
+                )
+            is_known = False
+    if not is_known:
+        presume_limit(certificate, add(*limits), approach, region)
     return add(*limits)

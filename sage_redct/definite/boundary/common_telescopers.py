@@ -68,7 +68,7 @@ class Telescopers:
                 convert(operator, self.algebra.field)
             )
         certificate, module = self._certificates[form, operator], problem.module
-        region.context.ledger.assume(*problem.assumptions())
+        region.context.leave_gap(*problem.assumptions())
         rows = [
             problem.presentation.vector,
             *(row for rows in module.matrices.values() for row in rows),

@@ -1,12 +1,14 @@
 """
 Inner sums and integrals, as D-finite functions of the variables around them.
 
-``resolve`` is what the evaluation of a regular formula calls on meeting one.
+A context from ``new_context`` has the evaluation of a regular formula come here on meeting one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial
@@ -20,10 +22,12 @@ from sage_redct.definite.boundary.equations import (
     telescopers_for,
 )
 from sage_redct.definite.boundary.summation import SHORT
-from sage_redct.definite.pointwise.context import Context
+from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownError
+from sage_redct.definite.pointwise.context import Context, InnerRules
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber, Region, Thickened
+from sage_redct.definite.pointwise.requirements import require
 from sage_redct.definite.pointwise.residue_classes import Piecewise, simplified
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.definition import Definition, spelled_out
@@ -51,6 +55,14 @@ from sage_redct.telescoping.display import operator_text
 
 # Inner sums that differ by a shift of at most this are recognised as one sequence.
 MOST_OFFSET = 12
+
+
+def new_context(given: Iterable[Condition] = (), start: int = 0) -> Context:
+    return Context(InnerRules(resolve, _check_convergence), given, start)
+
+
+def _check_convergence(held: Tree, region: Region) -> None:
+    quantity_of(held, region.integers).check_convergence(region)
 
 
 def resolve(tree: Tree, region: Region) -> Tree:
@@ -91,9 +103,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
         section = held.at({name: period * symbol(name) + residue})
-        function, start, offset = _sequence(section, name, region.context)
+        (function, start, ledger), offset = _sequence(section, name, region.context)
         index = (symbol(name) - residue) / period + offset
         if region.is_nonnegative(index - start):
+            region.context.ledger.absorb(ledger, with_conditions=False)
+            for each in ledger.conditions:
+                require(region, *each.at({name: index}))
             return call(function, index)
         region.prefer_points()
     # The module must hold in every residue class, which a thickened region never tells apart.
@@ -130,20 +145,20 @@ def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
 
 def _constant(quantity: Quantity, context: Context) -> Tree:
     """The value, explicit where the range is finite or there is an antidifference."""
-    key = "constant", quantity.held
-    if key not in context.cache:
+
+    def compute() -> Tree:
         region = Chamber(context)
         value = quantity.value(region)
         if value.contains(lambda part: part.head == quantity.held.head):
-            try:
+            with suppress(NotDFiniteError, UnknownError), context.trying():
                 telescopers = telescopers_for(quantity, quantity.forms(region), (), context)
                 for operator in telescopers.basis.operators:
                     value = quantity.boundary(telescopers, operator, region)
-            except NotDFiniteError:
-                pass
-        context.cache[key] = simplified(value) if value.symbols or value.head == "+" else value
-    result: Tree = context.cache[key]
-    return result
+        return simplified(value) if value.symbols or value.head == "+" else value
+
+    value, ledger = context.recorded(("constant", quantity.held), compute)
+    context.ledger.absorb(ledger)
+    return value
 
 
 def recurrence_of(analysis: Analysis) -> Equation:
@@ -179,15 +194,25 @@ def without_hidden_zero(right: Piecewise, context: Context) -> Piecewise:
     return Piecewise(right.chambers, [ZERO] * period)
 
 
-def _sequence(held: Tree, name: str, context: Context) -> tuple[Definition, int, int]:
-    """A sequence, the start of its recurrence, and the offset at which it is ``held``."""
-    known: list[tuple[Definition, int]] = context.cache.setdefault("sequences", [])
-    for other, start in known:
+class _Sequence(NamedTuple):
+    """A sum or an integral, the start of its recurrence, and what that rests on."""
+
+    function: Definition
+    start: int
+    ledger: Ledger
+
+
+def _sequence(held: Tree, name: str, context: Context) -> tuple[_Sequence, int]:
+    """A sequence, and the offset at which it is ``held``."""
+    known: list[_Sequence] = context.cache.setdefault("sequences", [])
+    for other in known:
         for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
-            if spelled_out(call(other, symbol(name) + offset)) == held:
-                return other, start, offset
+            if spelled_out(call(other.function, symbol(name) + offset)) == held:
+                return other, offset
     generators = [Shift(name)]
-    equation = recurrence_of(Analysis(quantity_of(held, (name,)), context, generators, generators))
+    with context.apart() as ledger:
+        quantity = quantity_of(held, (name,))
+        equation = recurrence_of(Analysis(quantity, context, generators, generators))
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
     function = Definition(
         describe(held),
@@ -201,9 +226,9 @@ def _sequence(held: Tree, name: str, context: Context) -> tuple[Definition, int,
         operator_text(equation.operator, equation.algebra),
         equation.support.threshold(name),
     )
-    context.ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
-    known.append((function, start))
-    return function, start, 0
+    ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
+    known.append(_Sequence(function, start, ledger))
+    return known[-1], 0
 
 
 def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> Tree:
@@ -216,9 +241,9 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
         monomial: (Vector.unit(algebra.field, monomial) - basis.form(monomial)).primitive()
         for monomial in sorted(borders.difference(staircase) if staircase else [algebra.identity])
     }
-    sides = {
-        m: quantity.boundary(telescopers, operator, region) for m, operator in operators.items()
-    }
+    with region.context.apart() as ledger:
+        sides = {m: quantity.boundary(telescopers, each, region) for m, each in operators.items()}
+    region.context.ledger.absorb(ledger)
     if not staircase:
         return sides[algebra.identity]
     key = "function", quantity.held, tuple(moving), tuple(sides.values())
@@ -235,6 +260,10 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
             f"Up to explicit boundary terms, {describe(quantity.held)} is annihilated by {texts}"
         ] = None
     function, field, guards = region.context.cache[key]
+    derived = {each.variable for each in moving if not isinstance(each, Shift)}
+    region.context.cache["is analytic", function] = not ledger.gaps and all(
+        each.kind.is_open or derived.isdisjoint(each.symbols) for each in ledger.conditions
+    )
     avoid_zeros(guards, field, region)
     return call(function, *(symbol(generator.variable) for generator in moving))
 

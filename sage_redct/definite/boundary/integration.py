@@ -1,19 +1,26 @@
 """From a telescoper to a statement about an integral. See docs/proofs.md."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.asymptotics.euler_integrals import euler_integral
-from sage_redct.definite.asymptotics.expand import Approach
+from sage_redct.definite.asymptotics.inner_points import Path
 from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_removable, limit_at
-from sage_redct.definite.asymptotics.singularities import Kind, inner_points, loci
+from sage_redct.definite.asymptotics.plausibility import presume_convergence
+from sage_redct.definite.asymptotics.series import Approach
+from sage_redct.definite.asymptotics.singularities import loci
 from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
+from sage_redct.dfinite.records.record import Singularity
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree
 from sage_redct.errors import UndefinedSumError
-from sage_redct.operators.generators import Derivation, Shift
+from sage_redct.operators.generators import Derivation
 
 # Stands for both bounds of an integral along a closed contour.
 CONTOUR = Tree("contour")
@@ -46,9 +53,28 @@ class Integration:
     def _inner(self, region: Region) -> Region:
         return region.with_derivation(self.bound)
 
+    def _path(self, region: Region) -> Path:
+        return Path(self.variable, self._lower, self._upper, region)
+
+    @contextmanager
+    def _all_along(self, region: Region) -> Iterator[None]:
+        """What inner sums and integrals need, they need for every value of the variable."""
+        context = region.context
+        with context.apart() as ledger:
+            yield
+        context.ledger.absorb(ledger, with_conditions=False)
+        for each in ledger.conditions:
+            if self.variable not in each.symbols:
+                context.require(each)
+            elif self._lower == CONTOUR:
+                context.leave_gap("the inner sums and integrals exist all along the contour")
+            else:
+                self._path(region).require(each)
+
     def _form(self, region: Region) -> Tree:
         try:
-            return regular(self.body, self._inner(region))
+            with self._all_along(region):
+                return regular(self.body, self._inner(region))
         except UndefinedTermError as error:
             raise UndefinedSumError(f"the integrand does not exist: {error}") from None
 
@@ -62,80 +88,81 @@ class Integration:
         return [Approach(self.variable, self._lower, 1), Approach(self.variable, self._upper, -1)]
 
     def _check_range(self, form: Tree, region: Region) -> None:
-        """Report singularities inside the range."""
-        name, found = self.variable, list(dict.fromkeys(loci(form, self.variable, region)))
+        """Keep singularities out of the range, and report those that are in it."""
+        name, found = self.variable, loci(form, self.variable, region)
         if self._lower == CONTOUR:
-            if any(locus.kind is Kind.CUT for locus in found) or form.contains(
-                lambda part: not isinstance(part.head, str)
-            ):
-                region.context.ledger.assume(
+            kinds = {each.locus.kind for each in found}
+            if kinds & {Singularity.CUT, Singularity.BRANCH}:
+                region.context.leave_gap(
                     "the integrand returns to the same branch along the contour"
                 )
             return
-        for locus in found:
-            for point in inner_points(locus, name, self._lower, self._upper, region):
+        for located in found:
+            for point in self._path(region).inner_points(located):
                 sides = [Approach(name, point, side) for side in (1, -1)]
-                if locus.kind is Kind.POLE and all(is_removable(form, s, region) for s in sides):
+                if located.locus.kind is Singularity.POLE and all(
+                    is_removable(form, side, region) for side in sides
+                ):
                     continue
                 where = f"{name} = {describe(point)}"
                 if any(is_integrable(form, side, region) is False for side in sides):
                     raise UndefinedSumError(f"the integral diverges at {where}, inside the range")
-                raise NotImplementedError(
+                raise UnknownError(
                     f"the integrand may be singular at {where}; split the range there"
                 )
 
-    def _check_ends(self, form: Tree, region: Region, is_derivative: bool = False) -> None:
+    def _check_ends(self, form: Tree, region: Region, may_presume: bool = True) -> None:
         large = "".join(f", for large {name}" for name in region.integers if name in form.symbols)
-        for approach in self._ends() if self._lower != CONTOUR else ():
-            verdict = is_integrable(form, approach, region)
-            if verdict is False and not is_derivative:
+        ends = self._ends() if self._lower != CONTOUR else []
+        verdicts = {approach: is_integrable(form, approach, region) for approach in ends}
+        for approach, verdict in verdicts.items():
+            if verdict is False:
                 raise UndefinedSumError(f"the integral diverges as {approach}{large}")
-            if not verdict:
-                what = "may be differentiated under the sign" if is_derivative else "converges"
-                region.context.ledger.assume(f"the integral {what} as {approach}")
+        for approach in (approach for approach, verdict in verdicts.items() if not verdict):
+            if not may_presume:
+                raise UnknownError(f"the integral is not known to converge as {approach}")
+            presume_convergence(self.held, approach, region)
+
+    def check_convergence(self, region: Region) -> None:
+        """Require what makes it converge at the ends. There is no gap, but an ``UnknownError``."""
+        with self._all_along(region):
+            self._check_ends(self._form(region), region, may_presume=False)
+
+    def _check(self, form: Tree, region: Region) -> None:
+        with self._all_along(region):
+            self._check_range(form, region)
+            self._check_ends(form, region)
 
     def value(self, region: Region) -> Tree:
         """For an integral without moving variables: its value if it is Euler's, else itself."""
         form = self._form(region)
         if form == ZERO:
             return ZERO
-        self._check_range(form, self._inner(region))
-        self._check_ends(form, region)
+        self._check(form, region)
         if self._lower == CONTOUR:
             return self.held
-        known = euler_integral(form, self.variable, self._lower, self._upper, region)
-        try:
-            return self.held if known is None else regular(known, region)
-        except UndefinedTermError:
-            return self.held
+        return euler_integral(form, self.variable, self._lower, self._upper, region) or self.held
 
     def boundary(self, telescopers: Telescopers, operator: Vector, region: Region) -> Tree:
-        """The regular formula on ``region`` of a telescoper applied to the integral."""
-        reach = telescopers.reach(operator)
+        """
+        The regular formula on ``region`` of a telescoper applied to the integral.
+
+        Integrals over smaller ranges converge locally uniformly, so that their derivatives converge
+        as distributions: no integral of a derivative needs to exist.
+        """
         if self._shifts_bounds and any(map(any, operator.entries)):
             raise NotImplementedError(
                 "with a shifted variable in a bound, the integrand needs an antiderivative"
             )
-        thick = region.thickened(reach)
+        thick = region.thickened(telescopers.reach(operator))
         form = self._form(thick)
         if form == ZERO:
             return ZERO
-        self._check_range(form, self._inner(thick))
-        self._check_ends(form, thick)
+        self._check(form, thick)
         certificate = telescopers.certificate(form, operator, self._inner(region))
         if self._lower == CONTOUR:
             return ZERO
-        derived = {
-            tuple(
-                0 if isinstance(g, Shift) else power
-                for g, power in zip(telescopers.free, m, strict=True)
-            )
-            for m in operator.entries
-        }
-        for monomial in filter(any, sorted(derived)):
-            problem = telescopers.problems[form]
-            image = problem.module.orbit(problem.presentation.vector, telescopers.free)[monomial]
-            self._check_ends(problem.tree(image), thick, is_derivative=True)
         tree = telescopers.tree(form, certificate)
-        lower, upper = (limit_at(tree, approach, region) for approach in self._ends())
+        with self._all_along(region):
+            lower, upper = (limit_at(tree, approach, region) for approach in self._ends())
         return regular(upper - lower, region)

@@ -9,8 +9,10 @@ they are. See docs/proofs.md.
 from collections.abc import Iterator
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.asymptotics.sum_tails import check_convergence, limit_of
+from sage_redct.definite.asymptotics.plausibility import presume_convergence
+from sage_redct.definite.asymptotics.sum_tails import converges, far_end, grows_both_ways, limit_of
 from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import (
     CutError,
@@ -142,10 +144,27 @@ class Summation:
 
         return add(*sweep(whole, tail, lambda position: self._term(self.body, position, region)))
 
-    def _check_ends(self, segment: Segment, form: Tree, region: Region) -> None:
-        for end, side in ((segment.lower, -1), (segment.upper, 1)):
-            if end is None:
-                check_convergence(form, self.variable, side, region)
+    def _check_ends(
+        self, segment: Segment, form: Tree, region: Region, may_presume: bool = True
+    ) -> None:
+        name, ends = self.variable, ((segment.lower, -1), (segment.upper, 1))
+        sides = [side for end, side in ends if end is None]
+        if len(sides) == 2 and grows_both_ways(form, name, region):
+            raise UndefinedSumError(f"the sum of {describe(form)} diverges at one end or the other")
+        for side in sides:
+            verdict, approach = converges(form, name, side, region), far_end(name, side)
+            if verdict is False:
+                raise UndefinedSumError(f"the sum of {describe(form)} diverges as {approach}")
+            if not (verdict or may_presume):
+                raise UnknownError(f"the sum is not known to converge as {approach}")
+            if not verdict:
+                presume_convergence(self.held, approach, region)
+
+    def check_convergence(self, region: Region) -> None:
+        """Require what makes it converge. There is no gap, but an ``UnknownError``."""
+        for segment, form in self._parts(region):
+            if segment and form != ZERO:
+                self._check_ends(segment, form, segment, may_presume=False)
 
     def boundary(self, telescopers: Telescopers, operator: Vector, region: Region) -> Tree:
         """The regular formula on ``region`` of a telescoper applied to the sum."""

@@ -1,62 +1,27 @@
-"""Rigorous enclosures of constants, in FLINT's ball arithmetic, to decide signs."""
+"""Questions about constants, decided in ball arithmetic or exactly. ``None`` is "unknown"."""
 
-from functools import reduce
-from operator import add, mul
+from functools import lru_cache
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq
+from flint import ctx
 from sage.rings.qqbar import QQbar
 
-from sage_redct.arithmetic.numbers import as_algebraic, exact_value, to_fraction
+from sage_redct.arithmetic.numbers import as_algebraic
+from sage_redct.definite.numerics.balls import Evaluator
 from sage_redct.dfinite.reader import formula_of
-from sage_redct.dfinite.table import REWRITES, hypergeometric_shape
-from sage_redct.dfinite.trees import Tree
+from sage_redct.dfinite.symbolic import algebraic_tree
+from sage_redct.dfinite.trees import IMAGINARY_UNIT, Tree, add, call, multiply
 
 PRECISION = 256
-
-# FLINT's name for each function. It takes the last argument first, and then the others.
-_METHODS = {
-    **{name: name for name in ("exp", "log", "sin", "cos", "gamma", "erf", "airy_ai", "airy_bi")},
-    **{f"bessel_{kind}": f"bessel_{kind.lower()}" for kind in "JYIK"},
-    **{f"arc{name}": f"a{name}" for name in ("sin", "tan", "sinh", "tanh")},
-    "psi": "polygamma",
-    "legendre_Q": "legendre_q",
-}
+# How many terms of finite sums an enclosure may add.
+EFFORT = 10_000
 
 
-def _interval(interval: Any) -> Any:
-    low, high = (to_fraction(end.exact_rational()) for end in interval.endpoints())
-    return arb(fmpq(low.numerator, low.denominator)).union(
-        arb(fmpq(high.numerator, high.denominator))
-    )
-
-
-def _ball(tree: Tree) -> Any:
-    head, arguments = tree.head, [_ball(argument) for argument in tree.arguments]
-    if head == "number":
-        return acb(fmpq(tree.value.numerator, tree.value.denominator))
-    if head == "algebraic":
-        box = exact_value(tree.value).interval_diameter(QQbar(2).real() ** -PRECISION)
-        return acb(_interval(box.real()), _interval(box.imag()))
-    if head in ("+", "*"):
-        return reduce(add if head == "+" else mul, arguments)
-    if head == "^":
-        count = tree.arguments[1].integer
-        return arguments[0] ** (arguments[1] if count is None else count)
-    if head in _METHODS:
-        return getattr(arguments[-1], _METHODS[head])(*arguments[:-1])
-    if head in REWRITES:
-        return _ball(REWRITES[head](*tree.arguments))
-    if shape := hypergeometric_shape(head):
-        return arguments[-1].hypgeom(arguments[: shape[0]], arguments[shape[0] : -1])
-    constants = {"pi": acb.pi(), "I": acb(0, 1), "euler_gamma": acb(arb.const_euler())}
-    return constants.get(head, acb(arb.nan(), arb.nan()))
-
-
+@lru_cache(maxsize=1024)
 def enclosure(tree: Tree) -> Any:
-    """A ball around a constant; the whole plane if it holds something that we cannot evaluate."""
+    """A ball around a constant; not finite if it holds something that we cannot evaluate."""
     with ctx.workprec(PRECISION):
-        return _ball(tree)
+        return Evaluator(EFFORT)(tree, {})
 
 
 def is_surely_nonzero(tree: Tree) -> bool:
@@ -70,31 +35,61 @@ def algebraic_value(tree: Tree) -> Any:
     """The element of ``QQbar`` that a tree visibly is, or ``None``."""
     if tree.symbols:
         return None
-    value = formula_of(tree).as_scalar()
+    try:
+        value = formula_of(tree).as_scalar()
+    except (ZeroDivisionError, NotImplementedError):
+        return None
     return None if value is None else as_algebraic(value)
+
+
+def _sign(tree: Tree, part: str) -> int | None:
+    ball = enclosure(tree)
+    value = getattr(ball, part)
+    if ball.is_finite() and (value > 0 or value < 0 or value.is_zero()):
+        return int(value > 0) - int(value < 0)
+    exact = algebraic_value(tree)
+    return None if exact is None else int(getattr(exact, part)().sign())
+
+
+def real_sign(tree: Tree) -> int | None:
+    """The sign of the real part."""
+    return _sign(tree, "real")
+
+
+def imaginary_sign(tree: Tree) -> int | None:
+    return _sign(tree, "imag")
 
 
 def is_real(tree: Tree) -> bool:
     """``True`` only if the constant is proved real."""
-    if (ball := enclosure(tree)).is_finite() and ball.imag.is_zero():
-        return True
-    value = algebraic_value(tree)
-    return value is not None and bool(value.imag() == 0)
+    return not tree.symbols and imaginary_sign(tree) == 0
 
 
-def real_sign(tree: Tree) -> int | None:
-    """The sign of the real part of a constant, if it can be decided."""
-    real = enclosure(tree).real
-    if real > 0 or real < 0 or real.is_zero():
-        return int(real > 0) - int(real < 0)
-    value = algebraic_value(tree)
-    return None if value is None else int(value.real().sign())
+def with_plain_numbers(polynomial: Tree) -> Tree:
+    """Its coefficients as ``a + b*I``, where a larger number field hid that."""
+    if not polynomial.contains(lambda part: part.head == "algebraic"):
+        return polynomial
+    groups: dict[Tree, list[Tree]] = {}
+    for term in polynomial.operands("+"):
+        factors = term.operands("*")
+        numbers = [each for each in factors if algebraic_value(each) is not None]
+        rest = multiply(*(each for each in factors if each not in numbers))
+        groups.setdefault(rest, []).append(multiply(*numbers))
+    terms = []
+    for rest, numbers in groups.items():
+        value = algebraic_value(add(*numbers))
+        real, imaginary = (algebraic_tree(QQbar(part)) for part in (value.real(), value.imag()))
+        terms += [real * rest, imaginary * IMAGINARY_UNIT * rest]
+    return add(*terms)
 
 
 def compare_modulus(tree: Tree) -> int | None:
-    """The sign of ``abs(tree) - 1``, if it can be decided."""
-    excess = abs(enclosure(tree)) - 1
+    """The sign of ``abs(tree) - 1``."""
+    excess = enclosure(call("abs", tree) - 1).real
     if excess > 0 or excess < 0:
         return 1 if excess > 0 else -1
+    if all(factor.head == "exp" for factor in tree.operands("*") if abs(factor.rational or 0) != 1):
+        exponents = (each.arguments[0] for each in tree.operands("*") if each.head == "exp")
+        return real_sign(add(*exponents))
     value = algebraic_value(tree)
     return None if value is None else int((value.norm() - 1).sign())

@@ -5,7 +5,8 @@ from math import gcd
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
-from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
+from sage_redct.definite.pointwise.conditions import UnknownError
+from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.symbolic import describe
@@ -49,9 +50,7 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
     if factor.total_degree() == 1:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
     if not (_has_one_direction(factor, field, names) or _keeps_its_sign(tree, region)):
-        region.context.ledger.assume(
-            f"{describe(tree)} is not zero at any integer point in the range"
-        )
+        region.context.leave_gap(f"{describe(tree)} is not zero at any integer point in the range")
     return True
 
 
@@ -97,6 +96,10 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
         )
     if tree.head in ("gamma", "exp") or (not tree.symbols and is_surely_nonzero(tree)):
         return True
+    if not tree.symbols and enclosure(tree).is_finite():
+        if formula_of(tree):
+            raise UnknownError(f"it is unknown whether the denominator {describe(tree)} is zero")
+        return False
     key = "denominator", tree, region.integers
     if key not in region.context.cache:
         try:

@@ -6,33 +6,42 @@ a pole of gamma taken as 0. In a regular formula every gamma function is finite 
 vanishes, so the relations of its module hold for its values.
 """
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 from math import comb, factorial
 
+from sage_redct.definite.pointwise.conditions import Kind
+from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
 from sage_redct.definite.pointwise.denominators import is_nonzero
-from sage_redct.definite.pointwise.explicit import POLYNOMIALS, choose, hypergeometric_term
 from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.definite.pointwise.requirements import require
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
-from sage_redct.dfinite.sequences import fibonacci_value, lucas_value
+from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records.coefficients import choose
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.table import PRIMITIVES, REWRITES, hypergeometric_shape, is_bessel
-from sage_redct.dfinite.trees import (
-    BINDERS,
-    EULER_GAMMA,
-    ONE,
-    ZERO,
-    Tree,
-    add,
-    call,
-    gamma,
-    multiply,
-    number,
-    power,
-    tree_of,
-)
+from sage_redct.dfinite.trees import BINDERS, ONE, ZERO, Tree, gamma, number, power, tree_of
 from sage_redct.settings import check_limit
+
+
+class RegionFacts:
+    """What the record of a function may ask of a region."""
+
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        self.is_integer, self.is_zero = region.is_integer, region.is_zero
+        self.is_nonnegative, self.is_positive = region.is_nonnegative, region.is_positive
+        self.prefer_points = region.prefer_points
+
+    def is_linear(self, form: Tree) -> bool:
+        return self._region.linear(form) is not None
+
+    def moves(self, tree: Tree) -> bool:
+        return not tree.symbols.isdisjoint(self._region.integers)
+
+    def require_positive_real_part(self, value: Tree) -> None:
+        require(self._region, Kind.RIGHT, value)
 
 
 class UndefinedTermError(ArithmeticError):
@@ -81,7 +90,7 @@ class _Evaluator:
         base = self.value(original)
         linear = self.region.linear(exponent) is not None
         if base == ZERO and not linear:
-            self.region.context.ledger.assume_above(exponent, Fraction(0))
+            require(self.region, Kind.RIGHT, exponent)
             return ZERO
         if (
             linear
@@ -154,25 +163,20 @@ class _Evaluator:
             return self.gamma(arguments[0] + int(head == "factorial"))
         if head in ("binomial", "beta"):
             return self.binomial(*arguments) if head == "binomial" else self.beta(*arguments)
-        if head in POLYNOMIALS or head == "legendre_Q":
-            return self.polynomial(tree)
-        if head in REWRITES:
-            return _Evaluator(self.region, {}).value(REWRITES[head](*arguments))
         if head in ("floor", "ceil", "abs", "max", "min", "kronecker_delta"):
             return self.piecewise(tree)
-        if shape := hypergeometric_shape(head):
-            return self.hypergeometric(tree, shape[0])
-        if head in ("harmonic_number", "psi"):
-            return self.harmonic(tree)
-        if head in ("fibonacci", "lucas") and arguments[0].integer is not None:
-            return number(
-                (fibonacci_value if head == "fibonacci" else lucas_value)(arguments[0].integer)
-            )
-        if head in PRIMITIVES and not tree.symbols:
-            return _by_sage(tree)
-        if is_bessel(head) and arguments[1] == ZERO:
-            return self.bessel_at_zero(head, arguments[0])
-        return self.region.context.resolve(tree, self.region) if spelled_out(tree) else tree
+        if spelled_out(tree):
+            return self.region.context.resolve(tree, self.region)
+        record = record_of(head)
+        simpler = record.rewrite(*arguments) if record.rewrite else None
+        if record.value:
+            try:
+                simpler = record.value(RegionFacts(self.region), *arguments)
+            except NotImplementedError as error:
+                raise NotImplementedError(f"in {describe(tree)}, {error}") from None
+        if simpler is not None:
+            return regular(simpler, self.region)
+        return tree if tree.symbols or not isinstance(head, str) else _constant(tree)
 
     def piecewise(self, tree: Tree) -> Tree:
         region, head, first = self.region, tree.head, tree.arguments[0]
@@ -188,108 +192,20 @@ class _Evaluator:
             first = other if region.is_nonnegative(other - first) == (head == "max") else first
         return first
 
-    def polynomial(self, tree: Tree) -> Tree:
-        head, (degree, *rest) = tree.head, tree.arguments
-        if self.region.is_integer(degree) is False:
-            if head == "legendre_P" and rest[0].rational == -1:
-                raise ZeroDivisionError
-            return tree
-        if self.region.is_nonnegative(degree):
-            if degree.integer is None or head not in POLYNOMIALS:
-                return tree
-            check_limit("degree", degree.integer, f"the degree of {head}")
-            return POLYNOMIALS[head](degree.integer, *rest)
-        if head == "legendre_P":
-            return self.polynomial(call(head, -degree - 1, *rest))
-        if head == "chebyshev_T":
-            return self.polynomial(call(head, -degree, *rest))
-        if head == "chebyshev_U":
-            return (
-                ZERO
-                if self.region.is_zero(degree + 1)
-                else -self.polynomial(call(head, -degree - 2, *rest))
-            )
-        if "laguerre" in head:
-            raise NotImplementedError("Laguerre functions of negative degree are not supported")
-        raise ZeroDivisionError
 
-    def hypergeometric(self, tree: Tree, count: int) -> Tree:
-        upper, lower, argument = (
-            tree.arguments[:count],
-            tree.arguments[count:-1],
-            tree.arguments[-1],
-        )
-        ends = [-each.integer for each in upper if each.integer is not None and each.integer <= 0]
-        if ends and all(
-            each.integer is not None or self.region.linear(each) is None for each in lower
-        ):
-            return add(
-                *(hypergeometric_term(upper, lower, j) * argument**j for j in range(min(ends) + 1))
-            )
-        for each in lower:
-            if self.region.is_integer(each) is not False and not self.region.is_positive(each):
-                raise NotImplementedError(f"{describe(tree)} has a lower parameter at a pole")
-        if argument == ONE and count == len(lower) + 1:
-            return self.at_one(tree, upper, add(*lower) - add(*upper))
-        return ONE if argument == ZERO else tree
-
-    def at_one(self, tree: Tree, upper: Sequence[Tree], excess: Tree) -> Tree:
-        """A hypergeometric series on the boundary of its disc of convergence."""
-        region, last = self.region, tree.arguments[-2]
-        ending = [
-            each for each in upper if region.is_integer(each) and not region.is_positive(each)
-        ]
-        if ending and len(upper) == 2:
-            # Chu and Vandermonde's sum.
-            return self.binomial(excess - 1, -ending[0]) / self.binomial(
-                last - ending[0] - 1, -ending[0]
-            )
-        if ending:
-            return tree
-        if region.linear(excess) is None:
-            region.context.ledger.assume_above(excess, Fraction(0))
-        elif not region.is_positive(excess):
-            raise ZeroDivisionError
-        if len(upper) == 2:
-            below = (self.inverse_gamma(last - each) for each in upper)
-            return multiply(self.gamma(last), self.gamma(excess), *below)
-        moves = not tree.symbols.isdisjoint(region.integers)
-        if (
-            moves
-            and region.is_integer(excess) is not False
-            and not region.is_positive(excess - len(upper) + 2)
-        ):
-            region.prefer_points()
-            raise NotImplementedError(f"the contiguity relations of {describe(tree)} fail at 1")
+@lru_cache(maxsize=1024)
+def _constant(tree: Tree) -> Tree:
+    """Sage knows the zeros and poles of its functions, and the special values of inverse ones."""
+    is_inverse = record_of(tree.head).derivative and tree.head not in ("exp", "cos", "sin")
+    if not is_inverse and is_surely_nonzero(tree):
         return tree
-
-    def harmonic(self, tree: Tree) -> Tree:
-        is_psi = tree.head == "psi"
-        index, order = (tree.arguments[1] - 1, tree.arguments[0] + 1) if is_psi else tree.arguments
-        if self.region.is_integer(index) is not False and not self.region.is_nonnegative(index):
-            raise ZeroDivisionError
-        if index.integer is None or (is_psi and order != ONE):
-            return tree
-        total = add(*(power(term, -order) for term in range(1, index.integer + 1)))
-        return total - EULER_GAMMA if is_psi else total
-
-    def bessel_at_zero(self, name: str, index: Tree) -> Tree:
-        if name not in ("bessel_J", "bessel_I", "spherical_bessel_J"):
-            raise ZeroDivisionError
-        if self.region.linear(index) is None:
-            self.region.context.ledger.assume_above(index, Fraction(0))
-        elif self.region.is_zero(index):
-            return ONE
-        elif not (
-            self.region.is_positive(index) or (self.region.is_integer(index) and name[0] == "b")
-        ):
-            raise ZeroDivisionError
-        return ZERO
-
-
-def _by_sage(tree: Tree) -> Tree:
-    """Sage knows the values of elementary functions at special numbers."""
-    value = to_symbolic(tree)
+    try:
+        value = to_symbolic(tree)
+    except (ValueError, RuntimeError):
+        raise ZeroDivisionError from None
     if value.is_infinity():
         raise ZeroDivisionError
-    return to_tree(value)
+    # For some arguments Sage answers with a floating-point number.
+    with suppress(TypeError):
+        return to_tree(value) if is_inverse or value.is_trivial_zero() else tree
+    return tree

@@ -125,7 +125,7 @@ class Piecewise:
             for chamber in self.chambers:
                 _avoid_in_class(guards, reader, chamber)
             used = field.names_in(p for row in rows for p in row.polynomials())
-            first.context.ledger.assume(*independence_assumptions(field, used))
+            first.context.leave_gap(*independence_assumptions(field, used))
             return algebra, operator
 
         symbols = sorted(frozenset().union(*(formula.symbols for formula in self.formulas)))

@@ -31,7 +31,7 @@ from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
-from sage_redct.dfinite.table import companion_matrix
+from sage_redct.dfinite.records.equations import companion_matrix
 from sage_redct.dfinite.trees import (
     HALF,
     Tree,

@@ -1,6 +1,7 @@
 """Deciding whether a solution of a differential equation is zero, from its series at one point."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,33 +13,43 @@ from sage_redct.arithmetic.polynomials import (
     remove_factor,
     shift,
 )
-from sage_redct.definite.asymptotics.expand import Approach, expand
-from sage_redct.definite.asymptotics.series import Series, UndecidedError
+from sage_redct.definite.asymptotics.expand import expand
+from sage_redct.definite.asymptotics.series import Approach, Series, UndecidedError
+from sage_redct.definite.asymptotics.singularities import loci
 from sage_redct.definite.boundary.equations import Equation
-from sage_redct.definite.boundary.inner_sums import resolve
-from sage_redct.definite.pointwise.constant_signs import real_sign
+from sage_redct.definite.pointwise.conditions import Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.integer_regions import Chamber
+from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.definite.solving.zero_test import is_zero
+from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import Reader, with_reader
-from sage_redct.dfinite.trees import Tree, add, as_tree, multiply, polynomial_tree, symbol, tree_of
+from sage_redct.dfinite.records.record import Singularity
+from sage_redct.dfinite.trees import Tree, add, multiply, number, polynomial_tree, symbol, tree_of
+from sage_redct.operators.generators import Generator
 
 ZeroTest = Callable[[Tree, Context], bool]
 
-POINTS = (0, 1, -1)
 DEPTHS = (2, 4, 8, 16, 32)
+
+
+class Term(NamedTuple):
+    """A term that is not proved zero, and the exponents of those in other scales."""
+
+    exponent: Tree
+    coefficient: Tree
+    rivals: list[Tree]
 
 
 class Germ(NamedTuple):
     """
-    The series at ``point`` is zero up to and including ``orders``, which covers all roots of the
-    indicial polynomial; or else its ``term``, an exponent and a coefficient, is not proved zero.
+    The series is zero up to and including ``orders``, which covers all roots of the indicial
+    polynomial; or else it has a ``term``. This rests on ``ledger``.
     """
 
-    point: int
     orders: list[Tree]
-    term: tuple[Tree, Tree] | None
-    context: Context
+    term: Term | None
+    ledger: Ledger
 
 
 def _indicial(equation: Equation, point: int) -> Tree | None:
@@ -78,14 +89,20 @@ def _largest_root(indicial: Tree, name: str, exponent: Tree) -> Fraction | None:
 
 
 def _read_off(
-    series: Series, indicial: Tree, name: str, point: int, context: Context, vanishes: ZeroTest
+    series: Series, indicial: Tree, name: str, context: Context, vanishes: ZeroTest
 ) -> Germ | None:
     """What a series decides, or ``None`` if it is too short."""
     if any(scale.growth for scale in series.orders()):
         raise UndecidedError
-    for (scale, order, _), value in sorted(series.terms.items(), key=lambda item: item[0][1]):
+    terms = sorted(series.terms.items(), key=lambda item: (item[0][1], -item[0][2]))
+    for (scale, order, _), value in terms:
         if not vanishes(value.tree(), context):
-            return Germ(point, [], (tree_of(scale.symbolic) + order, value.tree()), context)
+            rivals = [
+                tree_of(s.symbolic) + least for s, least in series.orders().items() if s != scale
+            ]
+            return Germ(
+                [], Term(tree_of(scale.symbolic) + order, value.tree(), rivals), context.ledger
+            )
     orders = []
     for scale, error in series.errors.items():
         root = _largest_root(indicial, name, tree_of(scale.symbolic))
@@ -93,37 +110,51 @@ def _read_off(
             if root >= error:
                 return None
             orders.append(tree_of(scale.symbolic) + root)
-    return Germ(point, orders, None, context)
+    return Germ(orders, None, context.ledger)
 
 
-def _is_excluded(name: str, point: int, context: Context) -> bool:
-    """Whether an assumed inequality may fail just right of the point."""
-    near = {name: point + Fraction(1, 10**9)}
-    margins = (
-        value.at(near) - bound
-        for value, bound in context.ledger.lower_bounds.items()
-        if value.symbols == {name}
-    )
-    return any(real_sign(margin) != 1 for margin in margins)
-
-
-def germs(tree: Tree, equation: Equation, vanishes: ZeroTest = is_zero) -> Iterator[Germ]:
+def germ_at(
+    tree: Tree,
+    equation: Equation,
+    approach: Approach,
+    context: Context,
+    vanishes: ZeroTest = is_zero,
+) -> Germ | None:
     """
-    What the series of ``tree``, a solution of ``equation``, says at a few points.
+    What the series of ``tree``, a solution of ``equation``, says beside an integer point.
 
     Where the equation is regular, a nonzero solution starts at a root of the indicial polynomial.
     """
-    name = equation.variable
-    for point in POINTS:
-        indicial, context = _indicial(equation, point), Context(resolve)
-        if indicial is None or _is_excluded(name, point, equation.support.chambers[0].context):
-            continue
-        for depth in DEPTHS:
-            try:
-                series = expand(tree, Approach(name, as_tree(point), 1), Chamber(context), depth)
-                germ = _read_off(series, indicial, name, point, context, vanishes)
-            except UndecidedError:
-                break
-            if germ is not None:
-                yield germ
-                break
+    indicial = _indicial(equation, int(approach.point.value))
+    if indicial is None:
+        return None
+    for depth in DEPTHS:
+        try:
+            with context.apart():
+                series = expand(tree, approach, Chamber(context), depth)
+                germ = _read_off(series, indicial, approach.variable, context, vanishes)
+        except UndecidedError:
+            return None
+        if germ is not None:
+            return germ
+    return None
+
+
+def vanishes_everywhere(function: Piecewise, generator: Generator) -> bool:
+    """``True`` only if a meromorphic function of a derived variable is proved zero."""
+    (tree,), (chamber,), name = function.formulas, function.chambers, generator.variable
+    context = chamber.context
+    if tree.contains(lambda part: spelled_out(part) is not None) and (
+        context.ledger.gaps or any(name in each.symbols for each in context.so_far().conditions)
+    ):
+        return False
+    with suppress(UnknownError), context.apart() as ledger:
+        if any(each.locus.kind is not Singularity.POLE for each in loci(tree, name, chamber)):
+            # Its series at one point would say nothing beyond the next branch point.
+            return False
+        equation = Equation(*function.annihilator(generator), function)
+        found = (germ_at(tree, equation, Approach(name, number(p), 1), context) for p in (0, 1, -1))
+        germ = next(filter(None, found), None)
+        if germ is not None and germ.term is None:
+            return not (germ.ledger.conditions or germ.ledger.gaps or ledger.gaps)
+    return False

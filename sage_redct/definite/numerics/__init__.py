@@ -1,0 +1,1 @@
+"""Values at a point, by ball arithmetic, summation and quadrature. Nothing here telescopes."""

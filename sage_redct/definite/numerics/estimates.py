@@ -1,0 +1,136 @@
+"""
+Estimates of expressions that hold series and integrals. They may guide or veto, and prove nothing.
+
+The radius of an estimate is the error that its method suggests.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain, count
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Function, Value, Values
+from sage_redct.definite.numerics.extrapolation import limit_of_total, size, with_error
+from sage_redct.definite.numerics.quadrature import over_half_line, over_unit_range
+from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree
+
+# A series is added directly, in blocks, for as long as its terms change quickly.
+FIRST_BLOCK = 16
+# So many negligible terms in a row end a series. Zeros, which may precede any terms, need more.
+NEGLIGIBLE_TERMS, LEADING_ZEROS = 12, 100
+MOST_PRECISION = 2**13
+
+
+def _grows_for_good(first: Any, second: Any, third: Any) -> bool:
+    """From the largest terms of three blocks: whether the ratio of terms is above 1 and steady."""
+    return bool(
+        first > 0
+        and second > first * 2**4
+        and (third / second).log() > (second / first).log() * 1.9
+    )
+
+
+class Estimator(Evaluator):
+    """Aims at a relative error of ``2^-bits``."""
+
+    def __init__(self, bits: int, effort: int) -> None:
+        super().__init__(effort)
+        self.bits = bits
+
+    def _accurate(self, function: Function, values: Values) -> Any:
+        """Digits that cancel are won back by more precision."""
+        precision, previous = ctx.prec, None
+        while True:
+            self.spend(1 + precision // 512)
+            with ctx.workprec(precision):
+                value = acb(function(values))
+            radius = value.rad()
+            if value.rel_accuracy_bits() >= self.bits + 8 or precision >= MOST_PRECISION:
+                return value
+            # An inner estimate gains nothing, and a true zero never gets a digit.
+            if previous is not None and (radius * 2**16 > previous or radius < 2.0**-1000):
+                return value
+            precision, previous = 2 * precision, radius if radius.is_finite() else None
+
+    def tail(self, tree: Tree, values: Values, start: int, step: int) -> Value:
+        function, name = self.function(tree.arguments[0]), tree.arguments[1].value
+
+        def terms() -> Iterator[tuple[Any, Any]]:
+            for index in count():
+                position = fmpq(start + step * index)
+                yield arb(index), self._accurate(function, {**values, name: position})
+
+        stream, known, total, quiet = terms(), list[tuple[Any, Any]](), acb(0), 0
+        tolerance = arb(2) ** (-self.bits - 16)
+        sizes = [arb(0)]
+        while len(sizes) < 5 or sizes[-1] * 2**8 < sizes[-2] or sizes[-1] > sizes[-2] * 2**8:
+            # Each block is as long as all before it.
+            sizes.append(arb(0))
+            for _ in range(max(len(known), FIRST_BLOCK)):
+                known.append(next(stream))
+                term = known[-1][1]
+                if not term.is_finite():
+                    return UNKNOWN
+                total, sizes[-1] = total + term, max(sizes[-1], size(term))
+                allowed = tolerance * max(size(total), max(sizes) * tolerance)
+                quiet = quiet + 1 if size(term) <= allowed else 0
+                if quiet >= (NEGLIGIBLE_TERMS if max(sizes) > 0 else LEADING_ZEROS):
+                    return with_error(total, allowed * 2**8)
+            if len(sizes) >= 5 and _grows_for_good(*sizes[-3:]):
+                return UNKNOWN
+        found = limit_of_total(chain(known, stream), 32, self.bits)
+        return UNKNOWN if found is None else found
+
+    def integral(self, tree: Tree, values: Values) -> Value:
+        body, index, lower, upper = tree.arguments
+        if lower == upper:
+            return fmpq(0) if lower.head != "contour" else UNKNOWN
+        if lower == INFINITY or upper == MINUS_INFINITY:
+            return -self.integral(Tree(tree.head, (body, index, upper, lower)), values)
+        if lower == MINUS_INFINITY and upper == INFINITY:
+            return sum(self._along(tree, values, index - index, None, side) for side in (1, -1))
+        if lower == MINUS_INFINITY:
+            return self._along(tree, values, upper, None, -1)
+        return self._along(tree, values, lower, None if upper == INFINITY else upper, 1)
+
+    def _along(self, tree: Tree, values: Values, start: Tree, end: Tree | None, side: int) -> Value:
+        body, name = self.function(tree.arguments[0]), tree.arguments[1].value
+        first, last = self.function(start), self.function(start if end is None else end)
+
+        def integrand(near: int, distance: Any) -> Any:
+            def at(values: Values) -> Value:
+                origin = first(values) if near == 1 else last(values)
+                length = side if end is None else last(values) - first(values)
+                # The centre is a point as good as any, and keeps inner nodes apart from ends.
+                position = (origin + acb(near * distance) * length).mid()
+                return body({**values, name: position})
+
+            # Beside an end, the position itself needs more digits.
+            closeness = max(0, -int(distance.log_base(2).mid().floor().unique_fmpz()))
+            exactly_zero = acb(first(values) if near == 1 else last(values)).is_zero()
+            with ctx.workprec(base + (0 if exactly_zero else closeness)):
+                return self._accurate(at, values)
+
+        base = ctx.prec
+        if end is None:
+            found = over_half_line(integrand, self.bits)
+            return UNKNOWN if found is None else found
+        length = acb(last(values) - first(values))
+        found = acb(0) if length.is_zero() else over_unit_range(integrand, self.bits)
+        return UNKNOWN if found is None else found * length
+
+
+def estimate(tree: Tree, point: Mapping[str, Tree], bits: int, effort: int) -> Any:
+    """The value at a point of constants; not finite if ``effort`` evaluations do not find it."""
+    estimator = Estimator(bits, effort)
+    with ctx.workprec(MOST_PRECISION):
+        values = {name: estimator.function(value)({}) for name, value in point.items()}
+    precision = 3 * bits + 20
+    while True:
+        with ctx.workprec(precision):
+            value = estimator(tree, values)
+        is_plain = not tree.contains(lambda part: part.head == "integrate" or part == INFINITY)
+        if not is_plain or value.rel_accuracy_bits() >= bits or precision > 8 * bits + 400:
+            return value
+        precision *= 3

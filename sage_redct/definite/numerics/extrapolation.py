@@ -1,0 +1,91 @@
+"""
+The limit of a slowly converging or oscillating total, with an estimate of its error.
+
+The total is cut off smoothly around a position ``T``. That damps every oscillating part beyond all
+powers of ``T``, whatever its frequency. What does not oscillate leaves powers of ``T``; as ``T``
+grows geometrically they are geometric sequences, which Wynn's algorithm removes.
+"""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from math import log, sqrt
+from typing import Any
+
+from flint import acb, arb
+
+GROWTH = 1.25
+# How many of the last totals are extrapolated, for each ten bits.
+TOTALS_PER_TEN_BITS = 3
+
+
+def size(value: Any) -> Any:
+    """An exact upper bound on the modulus. Floats would overflow."""
+    return acb(value).abs_upper()
+
+
+def with_error(value: Any, error: Any) -> Any:
+    """A ball that stays real if its centre is."""
+    radius = arb(0, error)
+    return value + acb(radius, 0 if value.imag.is_zero() else radius)
+
+
+def _wynn(totals: list[Any]) -> Any:
+    previous, current, best = [acb(0)] * len(totals), totals, totals[-1]
+    for column in range(1, len(totals)):
+        steps = [(second - first).mid() for first, second in pairwise(current)]
+        if any(step.is_zero() for step in steps):
+            break
+        previous, current = (
+            current,
+            [(p + 1 / s).mid() for p, s in zip(previous[1:], steps, strict=False)],
+        )
+        best = best if column % 2 else current[-1]
+    return best
+
+
+def _shrinks(pieces: list[tuple[Any, Any]]) -> bool:
+    """Whether partial totals vary ever less. A divergent oscillation would get Abel's value."""
+    end, totals = pieces[-1][0], list(accumulate(value for _, value in pieces))
+
+    def spread(low: float, high: float) -> Any:
+        part = [t for (x, _), t in zip(pieces, totals, strict=True) if low * end <= x <= high * end]
+        mean = sum(part, acb(0)) / len(part)
+        return max(size((each - mean).mid()) for each in part)
+
+    return bool(spread(1 / 2, 1) <= spread(1 / 8, 1 / 4) * 0.98)
+
+
+def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) -> Any | None:
+    """
+    The sum of all values, from pairs of a position and a value. The first ``T`` is ``cutoff``.
+
+    It is ``None`` if the total seems to diverge, or a value is not finite.
+    """
+    steepness, tolerance = sqrt(2 * bits * log(2)) + 1, arb(2) ** -bits
+    known: list[tuple[Any, Any]] = []
+    totals, estimates, scale = list[Any](), list[Any](), arb(0)
+    count = 2 * (TOTALS_PER_TEN_BITS * bits // 20) + 1
+    middle = arb(cutoff)
+    for _ in range(4 * count):
+        while not known or known[-1][0] < 2 * middle:
+            known.append(next(pieces))
+            if not known[-1][1].is_finite():
+                return None
+            scale = max(scale, size(known[-1][1]))
+        rate = steepness / middle
+        total = sum((value * ((x - middle) * rate).erfc() for x, value in known), acb(0)) / 2
+        totals.append(total.mid())
+        estimates.append(_wynn(totals[-count:]))
+        middle *= GROWTH
+        if len(totals) < 4:
+            continue
+        allowed = tolerance * max(size(totals[-1]), scale / 2**10)
+        steps = [size(second - first) for first, second in pairwise(totals[-3:])]
+        for found in (totals, estimates):
+            error = max(size(found[-1] - other) for other in found[-3:-1])
+            if error <= allowed:
+                converges = found is totals or steps[1] < steps[0] * 0.999
+                if converges and _shrinks(known):
+                    return with_error(found[-1], allowed + size(total - totals[-1]))
+                return None
+    return None

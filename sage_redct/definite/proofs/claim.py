@@ -1,0 +1,128 @@
+"""A claim that two sides are equal, and what an attempt to decide it comes to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.boundary.inner_sums import new_context
+from sage_redct.definite.pointwise.conditions import Condition, Ledger
+from sage_redct.definite.pointwise.context import Context
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import over_classes
+from sage_redct.definite.pointwise.residue_classes import Piecewise
+from sage_redct.definite.pointwise.witnesses import Point, points
+from sage_redct.dfinite.trees import Tree, number
+from sage_redct.errors import UndefinedSumError
+from sage_redct.operators.generators import Generator, Shift
+from sage_redct.telescoping.display import operator_text
+
+
+class Progress(IntEnum):
+    """How far an attempt came. The further, the more its reason tells."""
+
+    NO_ROUTE, NO_EQUATION, NO_STATEMENT, NO_SERIES, LAST_STEP, SIDES_DIFFER = range(6)
+
+
+@dataclass
+class Outcome:
+    """``point`` is that of a refutation, or else the integers at which an attempt failed."""
+
+    status: str
+    steps: list[str]
+    ledger: Ledger = field(default_factory=Ledger)
+    operator: Any = None
+    point: Point = field(default_factory=dict)
+    progress: Progress = Progress.NO_ROUTE
+    advice: str = ""
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    @property
+    def merit(self) -> tuple[bool, bool, Progress]:
+        is_decided = self.status != "undecided"
+        return is_decided, is_decided and not self.ledger.gaps, self.progress
+
+    @property
+    def is_final(self) -> bool:
+        return self.merit[1]
+
+
+def undecided(reason: str, progress: Progress, advice: str) -> Outcome:
+    return Outcome("undecided", [reason], progress=progress, advice=advice)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That ``left`` equals ``right`` where ``given`` holds, with the values ``fixed`` put in."""
+
+    left: Tree
+    right: Tree
+    generators: Sequence[Generator]
+    # The least value of each variable for which the claim is made at integers only.
+    integers: Mapping[str, int]
+    given: Sequence[Condition] = ()
+    fixed: Point = field(default_factory=dict)
+
+    @property
+    def difference(self) -> Tree:
+        # In ``left - right`` equal terms would cancel, even where they do not exist.
+        return Tree("+", (self.left, Tree("*", (number(-1), self.right))))
+
+    @property
+    def symbols(self) -> frozenset[str]:
+        return self.difference.symbols.difference(self.fixed)
+
+    @property
+    def moving(self) -> list[Generator]:
+        """The operators whose variables are still free, the shifts first."""
+        found = (each for each in self.generators if each.variable in self.symbols)
+        return sorted(found, key=lambda each: not isinstance(each, Shift))
+
+    def assuming_nothing_of(self, name: str) -> Claim:
+        """A proof that starts at one value of a variable passes through others."""
+        return replace(self, given=[each for each in self.given if name not in each.symbols])
+
+    def context(self, start: int = 0) -> Context:
+        return new_context(self.given, start)
+
+    def witnesses(
+        self, conditions: Sequence[Condition], count: int, is_bold: bool = False
+    ) -> list[Point]:
+        """Points of the claim that meet further conditions."""
+        try:
+            known = [each.at(dict(self.fixed)) for each in (*self.given, *conditions)]
+        except ZeroDivisionError:
+            return []
+        found = points(known, self.symbols, self.integers, count, is_bold)
+        return [self.fixed | point for point in found]
+
+    def equation(self, generator: Generator, context: Context) -> Equation:
+        """One that the difference satisfies."""
+        try:
+            pieces = over_classes(
+                context, [generator], lambda chamber: regular(self.difference, chamber, self.fixed)
+            )
+        except UndefinedTermError as error:
+            raise UndefinedSumError(f"a side does not exist: {error}") from None
+        support = Piecewise.of(pieces)
+        return Equation(*support.annihilator(generator), support)
+
+    def proof(self, equation: Equation, where: str, steps: list[str], ledger: Ledger) -> Outcome:
+        for name in sorted(self.symbols & self.integers.keys() - {equation.variable}):
+            ledger.gaps[f"{name} is generic: it was treated as a parameter, not as an integer"] = (
+                None
+            )
+        text = operator_text(equation.operator, equation.algebra)
+        claim = f"{text} annihilates the difference of the two sides"
+        lines = [f"{lemma}." for lemma in ledger.lemmas]
+        lines += [f"{claim if equation.order else 'The two sides are equal'}{where}.", *steps]
+        return Outcome("proved", lines, replace(ledger, lemmas={}), equation.sage_operator())
+
+
+# Decides a smaller claim.
+Decide = Callable[[Claim], Outcome]

@@ -1,0 +1,20 @@
+"""The coefficients of which the series of special functions are made."""
+
+from collections.abc import Sequence
+from math import factorial
+
+from sage_redct.dfinite.trees import ONE, Operand, Tree, as_tree, multiply
+
+
+def rising(start: Operand, count: int) -> Tree:
+    return multiply(*(as_tree(start) + step for step in range(count)))
+
+
+def choose(top: Operand, count: int) -> Tree:
+    return rising(as_tree(top) - count + 1, count) / factorial(count)
+
+
+def hypergeometric_term(upper: Sequence[Operand], lower: Sequence[Operand], index: int) -> Tree:
+    """The coefficient of ``x^index`` in a hypergeometric series."""
+    above = multiply(*(rising(each, index) for each in upper))
+    return above / multiply(*(rising(each, index) for each in (*lower, ONE)))

@@ -1,0 +1,101 @@
+"""
+The gamma function and its relatives (DLMF chapter 5).
+
+What ``gamma``, ``binomial`` and ``beta`` are worth at integers is the core of the evaluation of a
+term, and is decided there.
+"""
+
+from fractions import Fraction
+from math import factorial
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from sage_redct.dfinite.records.record import Facts, Majorant, Ray, Record, big_o
+from sage_redct.dfinite.trees import EULER_GAMMA, ONE, ZERO, Tree, add, call, gamma, power
+
+
+def _whole(ball: Any) -> int | None:
+    return int(ball.unique_fmpz()) if ball.is_exact() and ball.contains_integer() else None
+
+
+def _binomial_ball(top: Any, bottom: Any) -> Any:
+    for count in (_whole(bottom), _whole(top - bottom)):
+        if count is not None:
+            return (top - count + 1).rising(count) / arb.fac_ui(count) if count >= 0 else acb(0)
+    return (top + 1).gamma() * (bottom + 1).rgamma() * (top - bottom + 1).rgamma()
+
+
+def _harmonic_ball(index: Any, order: Any) -> Any:
+    if order == 1:
+        return (index + 1).digamma() + arb.const_euler()
+    return order.zeta() - order.zeta(index + 1)
+
+
+def _harmonic_value(facts: Facts, index: Tree, order: Tree) -> Tree | None:
+    if facts.is_integer(index) is not False and not facts.is_nonnegative(index):
+        raise ZeroDivisionError
+    if index.integer is None:
+        return None
+    return add(*(power(term, -order) for term in range(1, index.integer + 1)))
+
+
+def _psi_value(facts: Facts, order: Tree, x: Tree) -> Tree | None:
+    total = _harmonic_value(facts, x - 1, ONE)
+    return None if total is None or order != ZERO else total - EULER_GAMMA
+
+
+def _psi_far(facts: Facts, ray: Ray, order: Tree, z: Tree) -> Tree | None:
+    """Stirling's series (5.11.2, 5.15.8)."""
+    count = order.integer
+    if count is None or count < 0 or ray.side() < 0:
+        return None
+    terms = [call("log", z) if not count else -factorial(count - 1) * (-z) ** -count]
+    for i in range(1, ray.depth + 1):
+        bernoulli = fmpq.bernoulli(i)
+        weight = Fraction(
+            int(bernoulli.p) * factorial(count + i - 1), int(bernoulli.q) * factorial(i)
+        )
+        terms.append(-weight * (-z) ** (-count - i))
+    return add(*terms, big_o(z ** (-count - ray.depth - 1)))
+
+
+def _harmonic_far(facts: Facts, ray: Ray, index: Tree, order: Tree) -> Tree | None:
+    count = order.integer
+    if count is None or count < 1:
+        return None
+    limit = call("zeta", count) if count > 1 else EULER_GAMMA
+    weight = Fraction((-1) ** (count - 1), factorial(count - 1))
+    return limit + weight * call("psi", count - 1, index + 1)
+
+
+def _logarithmic(order: Tree) -> list[Majorant] | None:
+    return [Majorant(ONE)] if (order.integer or 0) > 0 else None
+
+
+RECORDS = [
+    Record("gamma", 1, acb.gamma),
+    Record("binomial", 2, _binomial_ball),
+    Record("factorial", 1, rewrite=lambda n: gamma(n + 1)),
+    Record("beta", 2, rewrite=lambda a, b: gamma(a) * gamma(b) / gamma(a + b)),
+    Record(
+        "harmonic_number",
+        2,
+        _harmonic_ball,
+        difference=lambda n, order: (n + 1) ** -order,
+        index=0,
+        value=_harmonic_value,
+        far=_harmonic_far,
+        growth=lambda facts, steps, n, order: _logarithmic(order),
+    ),
+    Record(
+        "psi",
+        2,
+        lambda order, x: x.polygamma(order),
+        difference=lambda order, x: -gamma(order + 1) * (-x) ** (-order - 1),
+        index=1,
+        value=_psi_value,
+        far=_psi_far,
+        growth=lambda facts, steps, order, x: _logarithmic(order + 1),
+    ),
+]

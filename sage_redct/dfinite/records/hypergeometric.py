@@ -1,0 +1,163 @@
+"""Hypergeometric functions of every order (DLMF chapters 15 and 16)."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from math import factorial
+from typing import Any
+
+from flint import acb, arb
+
+from sage_redct.dfinite.records.coefficients import hypergeometric_term
+from sage_redct.dfinite.records.equations import generalized_hypergeometric
+from sage_redct.dfinite.records.record import Facts, Locus, Record, cuts, power_series
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, gamma
+
+
+def hypergeometric_shape(head: object) -> tuple[int, int] | None:
+    """The numbers of upper and lower parameters, if ``head`` is a hypergeometric function."""
+    match = re.fullmatch(r"hypergeometric_(\d+)_(\d+)", head) if isinstance(head, str) else None
+    return (int(match[1]), int(match[2])) if match else None
+
+
+def loses_a_limit(tree: Tree) -> bool:
+    """
+    Whether a call is a hypergeometric series at 1 whose contiguity relations need it to end.
+
+    They hold ``1 - x`` times a derivative, which for a small integer excess does not tend to 0.
+    """
+    shape = hypergeometric_shape(tree.head)
+    if shape is None or shape[0] != shape[1] + 1 or tree.arguments[-1].rational != 1:
+        return False
+    excess = (add(*tree.arguments[shape[0] : -1]) - add(*tree.arguments[: shape[0]])).integer
+    return excess is not None and excess <= shape[0] - 2
+
+
+def _gauss_at_one(a: Tree, b: Tree, c: Tree, rest: Tree, depth: int) -> Tree:
+    """Gauss's function at ``1 - rest`` (15.8.4, 15.8.10)."""
+    excess = c - a - b
+    count = excess.integer
+    if count is None:
+        first = power_series(rest, lambda i: hypergeometric_term([a, b], [1 - excess], i), depth)
+        second = power_series(
+            rest, lambda i: hypergeometric_term([c - a, c - b], [1 + excess], i), depth
+        )
+        return gamma(c) * (
+            first * gamma(excess) / gamma(c - a) / gamma(c - b)
+            + second * rest**excess * gamma(-excess) / gamma(a) / gamma(b)
+        )
+    if count < 0:
+        return rest**excess * _gauss_at_one(c - a, c - b, c, rest, depth)
+    scale = -gamma(c) * Fraction((-1) ** count, factorial(count)) / gamma(a) / gamma(b)
+
+    def finite(i: int) -> Tree:
+        weight = Fraction((-1) ** i * factorial(count - i - 1)) if i < count else 0
+        return hypergeometric_term([a, b], [], i) * weight * gamma(c) / gamma(c - a) / gamma(c - b)
+
+    def logarithmic(i: int) -> Tree:
+        return hypergeometric_term([c - a, c - b], [excess + 1], i) * scale
+
+    def regular(i: int) -> Tree:
+        above = call("psi", 0, c - a + i) + call("psi", 0, c - b + i)
+        return logarithmic(i) * (above - call("psi", 0, i + 1) - call("psi", 0, excess + i + 1))
+
+    tail = power_series(rest, logarithmic, depth) * call("log", rest)
+    return power_series(rest, finite, depth) + rest**excess * (
+        tail + power_series(rest, regular, depth)
+    )
+
+
+@dataclass(frozen=True)
+class _Hypergeometric:
+    upper_count: int
+    lower_count: int
+
+    @property
+    def name(self) -> str:
+        return f"hypergeometric_{self.upper_count}_{self.lower_count}"
+
+    def _split(self, arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], tuple[Any, ...], Any]:
+        return arguments[: self.upper_count], arguments[self.upper_count : -1], arguments[-1]
+
+    def ball(self, *arguments: Any) -> Any:
+        upper, lower, x = self._split(arguments)
+        ends = any(each.is_exact() and each.contains_integer() and each.real <= 0 for each in upper)
+        if not ends and self.upper_count > self.lower_count + 1:
+            return acb(arb.nan())
+        if not ends and self.upper_count > self.lower_count and x.imag.contains(0) and x.real > 1:
+            return acb(arb.nan())
+        return x.hypgeom(upper, lower)
+
+    def value(self, facts: Facts, *arguments: Tree) -> Tree | None:
+        upper, lower, x = self._split(arguments)
+        ends = [-each.integer for each in upper if each.integer is not None and each.integer <= 0]
+        if ends and all(each.integer is not None or not facts.is_linear(each) for each in lower):
+            return add(*(hypergeometric_term(upper, lower, j) * x**j for j in range(min(ends) + 1)))
+        for each in lower:
+            if facts.is_integer(each) is not False and not facts.is_positive(each):
+                raise NotImplementedError("a lower parameter is at a pole")
+        if x == ONE and len(upper) == len(lower) + 1:
+            return self._at_one(facts, upper, lower)
+        return ONE if x == ZERO else None
+
+    def _at_one(
+        self, facts: Facts, upper: tuple[Tree, ...], lower: tuple[Tree, ...]
+    ) -> Tree | None:
+        """On the boundary of the disc of convergence."""
+        excess = add(*lower) - add(*upper)
+        ending = [each for each in upper if facts.is_integer(each) and not facts.is_positive(each)]
+        if ending and len(upper) == 2:
+            # Chu and Vandermonde's sum.
+            count = -ending[0]
+            return call("binomial", excess - 1, count) / call(
+                "binomial", lower[0] + count - 1, count
+            )
+        if ending:
+            return None
+        if not facts.is_linear(excess):
+            facts.require_positive_real_part(excess)
+        elif not facts.is_positive(excess):
+            raise ZeroDivisionError
+        if len(upper) == 2:
+            (a, b), (c,) = upper, lower
+            return gamma(c) * gamma(excess) / gamma(c - a) / gamma(c - b)
+        if (
+            any(map(facts.moves, upper + lower))
+            and facts.is_integer(excess) is not False
+            and not facts.is_positive(excess - len(upper) + 2)
+        ):
+            facts.prefer_points()
+            raise NotImplementedError("its contiguity relations fail at 1")
+        return None
+
+    def singularities(self, facts: Facts, *arguments: Tree) -> list[Locus] | None:
+        upper, lower, x = self._split(arguments)
+        ends = any(facts.is_integer(each) and not facts.is_positive(each) for each in upper)
+        if ends or len(upper) <= len(lower):
+            return []
+        return cuts(1 - x) if len(upper) == len(lower) + 1 else None
+
+    def near(self, facts: Facts, point: Tree, depth: int, *arguments: Tree) -> Tree | None:
+        upper, lower, x = self._split(arguments)
+        if point == ZERO:
+            return power_series(x, lambda i: hypergeometric_term(upper, lower, i), depth)
+        if point != ONE or (len(upper), len(lower)) != (2, 1):
+            return None
+        (a, b), (c,) = upper, lower
+        excess = c - a - b
+        if excess.symbols and facts.is_integer(excess) is not False:
+            return None
+        return _gauss_at_one(a, b, c, 1 - x, depth)
+
+
+def hypergeometric_record(upper_count: int, lower_count: int) -> Record:
+    function = _Hypergeometric(upper_count, lower_count)
+    return Record(
+        function.name,
+        upper_count + lower_count + 1,
+        function.ball,
+        equations=lambda: generalized_hypergeometric(function.name, upper_count, lower_count),
+        value=function.value,
+        singularities=function.singularities,
+        near=function.near,
+    )
