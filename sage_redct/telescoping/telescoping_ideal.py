@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -62,8 +62,11 @@ class TelescopingIdeal(DFiniteIdeal):
     Element = Telescoper
     _title = "Telescoping ideal"
 
-    def __init__(self, problem: Problem, generators: Divisors, finished: bool) -> None:
-        self._problem, self._finished = problem, finished
+    def __init__(
+        self, problem: Problem, generators: Divisors, finished: bool, conditions: Sequence[str] = ()
+    ) -> None:
+        """``conditions`` say at which indices the generators annihilate a residue."""
+        self._problem, self._finished, self._conditions = problem, finished, tuple(conditions)
         super().__init__(generators)
 
     @staticmethod
@@ -94,19 +97,20 @@ class TelescopingIdeal(DFiniteIdeal):
 
     def _saved(self) -> dict[str, Any]:
         problem = self._problem
-        return super()._saved() | {
+        saved = super()._saved() | {
             "source": storage.write_presentation(problem.presentation),
             "bound": problem.bound.name,
             "algorithm": problem.algorithm,
             "finished": self._finished,
         }
+        return saved | {"range": list(self._conditions)} if self._conditions else saved
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore_telescoping_ideal, (self._saved(),)
 
     def assumptions(self) -> list[str]:
         """
-        What was taken for granted about the constants; empty if nothing.
+        What was taken for granted about the constants, and the range of a :func:`residue`.
 
         EXAMPLES::
 
@@ -114,7 +118,7 @@ class TelescopingIdeal(DFiniteIdeal):
             sage: telescoping_ideal(binomial(n, k)*pi^k, sum_over=k, operators="Sn").assumptions()
             []
         """
-        return self._problem.assumptions()
+        return [*self._conditions, *self._problem.assumptions()]
 
     def is_complete(self) -> bool:
         """
@@ -212,4 +216,4 @@ def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
     basis, bound = Divisors(*loader.operators(data["basis"])), generator_named(data["bound"])
     source = loader.presentation(data["source"])
     problem = Problem(source, bound, basis.algebra.generators, data["algorithm"])
-    return TelescopingIdeal(problem, basis, data["finished"])
+    return TelescopingIdeal(problem, basis, data["finished"], data.get("range", ()))
