@@ -51,11 +51,16 @@ def telescopers_for(
 
 
 class Equation(NamedTuple):
-    """An operator in one generator, which annihilates something on the chambers of ``support``."""
+    """
+    An operator in one generator, which annihilates something on the chambers of ``support``.
+
+    It is the product of ``factors``, if given; the last takes that something to ``support``.
+    """
 
     algebra: Algebra
     operator: Vector
     support: Piecewise
+    factors: tuple[Vector, ...] = ()
 
     @property
     def variable(self) -> str:
@@ -110,8 +115,9 @@ class Analysis:
             return Equation(own, telescoper, right)
         other, left = right.annihilator(own.generators[0])
         algebra = Algebra(join(own.field, other.field), own.generators)
-        product = algebra.product(algebra.adopt(left, other), algebra.adopt(telescoper, own))
+        factors = algebra.adopt(left, other), algebra.adopt(telescoper, own)
+        product = algebra.product(*factors)
         # Dividing by the content is valid only where that is not zero.
         for chamber in right.chambers:
             avoid_zeros([content(product.entries.values())], algebra.field, chamber)
-        return Equation(algebra, normalized(product), right)
+        return Equation(algebra, normalized(product), right, factors)

@@ -11,12 +11,10 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.pointwise.residue_classes import in_class, period_index
 from sage_redct.definite.solving.petkovsek import Term, hypergeometric_solutions, may_interlace
+from sage_redct.definite.solving.sections import SectionRecurrence, section_recurrences
 from sage_redct.dfinite.formulas import Formula, FunctionProduct
-from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import Tree, add, factored_tree, polynomial_tree, tree_of
-from sage_redct.operators.groebner import Divisors
-from sage_redct.telescoping.search import search
 
 Values = Callable[[int], Tree | None]
 
@@ -39,11 +37,11 @@ def closed_form(equation: Equation, start: int, values: Values) -> Solved | None
     for period in [*range(1, max(order, 1) + 1), *([6] if order == 5 else [])]:
         if period > 1 and not may_interlace(coefficients, period):
             continue
-        operator, parts = _in_steps_of(equation, period), []
-        for residue in range(period):
+        parts = []
+        for residue, recurrence in enumerate(section_recurrences(equation, start, period)):
             section = _Section(name, period, residue, values)
-            symbols = [*equation.algebra.field.variables, *section.symbols(start, order)]
-            found = with_reader(partial(section.solve, operator, start), [name, *symbols])
+            symbols = [*recurrence.operator.field.variables, *section.symbols(start, order)]
+            found = with_reader(partial(section.solve, recurrence), [*field.variables, *symbols])
             if found is None:
                 break
             parts.append(found)
@@ -55,15 +53,6 @@ def closed_form(equation: Equation, start: int, values: Values) -> Solved | None
             exceptions = list(dict.fromkeys(each for part in parts for each in part.exceptions))
             return Solved(add(*terms), max(part.start for part in parts), exceptions)
     return None
-
-
-def _in_steps_of(equation: Equation, period: int) -> Vector:
-    """The least multiple of the recurrence that is a polynomial in the period's shift."""
-    if period == 1:
-        return equation.operator
-    presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
-    orbit = presentation.module.orbit(presentation.vector)
-    return search(equation.algebra, lambda monomial: orbit[monomial[0] * period,]).operators[0]
 
 
 class _Section(NamedTuple):
@@ -82,23 +71,23 @@ class _Section(NamedTuple):
         tree = self.values(self.period * index + self.residue)
         return None if tree is None else reader.read(tree)
 
-    def solve(self, recurrence: Vector, start: int, reader: Reader) -> Solved | None:
+    def _coefficients(self, reader: Reader, operator: Vector) -> tuple[int, list[RationalFunction]]:
+        """The lowest power of the shift, and the polynomial operator that is left without it."""
+        field = reader.field
+        values = {power: reader.scalar(tree_of(value)) for (power,), value in operator.items()}
+        low, high = min(values), max(values)
+        entries = Vector.of(field, values).shift(self.name, -low).entries
+        return low, [field.fraction(entries.get(p, 0 * field.unit)) for p in range(low, high + 1)]
+
+    def solve(self, recurrence: SectionRecurrence, reader: Reader) -> Solved | None:
         field, name = reader.field, self.name
-        index = field.generator(name) * self.period + self.residue
-        coefficients = {
-            power: reader.scalar(tree_of(value)).at({name: index})
-            for (power,), value in recurrence.items()
-        }
-        low, high = min(coefficients), max(coefficients)
-        cleared = Vector.of(field, coefficients).shift(name, -low)
-        operator = [
-            field.fraction(cleared.entries.get(p, 0 * field.unit)) for p in range(low, high + 1)
-        ]
-        terms = hypergeometric_solutions(operator, reader) if high > low else []
+        low, operator = self._coefficients(reader, recurrence.operator)
+        factors = [self._coefficients(reader, factor)[1] for factor in recurrence.factors]
+        terms = hypergeometric_solutions(operator, reader, factors)
         singular = [operator[-1].numerator, *(term.rational.denominator for term in terms)]
         roots = (root + 1 for polynomial in singular for root in integer_roots(polynomial))
-        first = max([-((self.residue - start) // self.period) + low, *roots])
-        indices = range(first, first + high - low)
+        first = max([recurrence.start + low, *roots])
+        indices = range(first, first + len(operator) - 1)
         weights = self._weights(reader, terms, indices)
         if weights is None:
             return None

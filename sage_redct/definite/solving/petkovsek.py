@@ -5,11 +5,13 @@ A solution is ``base^n``, times rising factorials at the singularities, times a 
 Singularities are not split over algebraic extensions.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations, product
 from math import ceil, comb, floor, prod
+from operator import or_
 from typing import NamedTuple
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -27,7 +29,6 @@ from sage_redct.arithmetic.polynomials import (
     leading_coefficient,
     remove_factor,
 )
-from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
@@ -46,11 +47,13 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.operators.generators import Shift
 from sage_redct.reduction.existence import transported
-from sage_redct.reduction.regions import singular_places
 from sage_redct.reduction.scalar import indicial_at_infinity
 from sage_redct.settings import check_limit
 
 Recurrence = Sequence[RationalFunction]
+
+# With more choices of exponents than this, sharper bounds cost less than listing them.
+MOST_ROUGH_CHOICES = 10_000
 
 
 class Term(NamedTuple):
@@ -142,17 +145,24 @@ def _growth_types(operator: Recurrence, reader: Reader) -> Iterator[tuple[int, R
 
 
 def may_interlace(operator: Recurrence, period: int) -> bool:
-    """Interlaced terms need characteristic roots that differ by a root of unity of this order."""
+    """
+    Whether this period can give terms that none of its divisors gives.
+
+    Terms of least period ``d`` have characteristic roots that differ by a ``d``-th root of unity.
+    So the powers of the roots must coincide more often than for each divisor.
+    """
     field = operator[0].field
     larger = Field([*field.names, "_"])
     root, image = larger.context.gen(0), larger.context.gens()[-1]
-    for _, polynomial in _edges(operator):
-        norm = larger.embed(field.rationalize(polynomial)[1])
-        simple = norm / norm.gcd(norm.derivative(0))
-        powers = simple.resultant(image - root**period, 0)
-        if degree(powers.gcd(powers.derivative("_")), len(field.names)) > 0:
-            return True
-    return False
+    norms = [larger.embed(field.rationalize(polynomial)[1]) for _, polynomial in _edges(operator)]
+    simple = [norm / norm.gcd(norm.derivative(0)) for norm in norms]
+
+    def coincidences(exponent: int) -> int:
+        powers = (each.resultant(image - root**exponent, 0) for each in simple)
+        return sum(degree(each.gcd(each.derivative("_")), len(field.names)) for each in powers)
+
+    count = coincidences(period)
+    return count > 0 and all(coincidences(d) < count for d in range(2, period) if period % d == 0)
 
 
 def _twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunction]:
@@ -193,54 +203,103 @@ def _rational_solutions(operator: Recurrence, places: Places) -> list[RationalFu
         denominator.numerator
     )
     check_limit("degree", top, "the degree of a rational solution")
-    cleared, variable = (
-        _twisted(operator, denominator / denominator.shift(name)),
-        field.generator(name),
-    )
-    images = []
-    for _ in range(top + 1):
-        images.append(
-            Vector.reduced(
-                field, dict(enumerate(coefficients(sum(cleared, field.zero).numerator))), field.unit
-            )
+    cleared = _twisted(operator, denominator / denominator.shift(name))
+    return [each / denominator for each in _polynomial_solutions(cleared, top)]
+
+
+def _polynomial_solutions(operator: Recurrence, top: int) -> list[RationalFunction]:
+    """A basis of those up to a degree. Nearly all powers have images of different degrees."""
+    field = operator[0].field
+    variable = field.generator(field.names[0])
+    # By degree, a polynomial and its image.
+    echelon: dict[int, tuple[RationalFunction, RationalFunction]] = {}
+    solutions = []
+
+    def leading(value: RationalFunction) -> RationalFunction:
+        return field.fraction(leading_coefficient(value.numerator), value.denominator)
+
+    for exponent in range(top + 1):
+        source, image = variable**exponent, sum(operator, field.zero)
+        while image and (size := degree(image.numerator)) in echelon:
+            other_source, other_image = echelon[size]
+            scale = leading(image) / leading(other_image)
+            source, image = source - scale * other_source, image - scale * other_image
+        if image:
+            echelon[degree(image.numerator)] = source, image
+        else:
+            solutions.append(source)
+        operator = [value * (variable + index) for index, value in enumerate(operator)]
+    return solutions
+
+
+class _LocalTypes:
+    """
+    ``types`` has for each orbit a monic factor without zeros at n >= 0, and its possible exponents.
+
+    The multiplicities in the outer coefficients bound these. Sharper bounds cost much more, most of
+    all at the apparent singularities of high degree, so they are computed on demand.
+    """
+
+    def __init__(self, operator: Recurrence, places: Places) -> None:
+        field, order = operator[0].field, len(operator) - 1
+        self._shift = Shift(field.names[0])
+        companion = companion_matrix(field, [-value / operator[-1] for value in operator[:-1]])
+        self._module = Module(field, order, {self._shift: companion})
+        self._matrices = companion, self._module.inverse(self._shift)
+        last, first = (
+            reduce(or_, (Counter(places.factor(row.denominator)) for row in matrix))
+            for matrix in self._matrices
         )
-        cleared = [value * (variable + index) for index, value in enumerate(cleared)]
-    relations = (Vector.unit(field, index) - rest for index, rest in dependencies(images).items())
-    return [
-        sum((c * variable**power for power, c in each.items()), field.zero) / denominator
-        for each in relations
-    ]
+        self._rough: dict[int, list[Place]] = {}
+        self.types: list[tuple[RationalFunction, range]] = []
+        for index, found in enumerate(by_orbit(list(last | first)).values()):
+            below, above = (sum(poles[place] for place in found) for poles in (last, first))
+            if order == 1:
+                exponents = range(above - below, above - below + 1)
+            else:
+                exponents, self._rough[index] = range(-below, above + 1), places.span(found)
+            self.types.append((_representative(found[0], field), exponents))
 
+    def sharpen(self, index: int) -> bool:
+        """
+        Narrow the exponents of one orbit; ``False`` if that was done before.
 
-def _local_types(operator: Recurrence, places: Places) -> list[tuple[RationalFunction, range]]:
-    """
-    For each orbit a monic factor without zeros at n >= 0, and its possible exponents.
-
-    Across an orbit, no solution gains a higher pole than the product of the companion matrices.
-    """
-    field, order = operator[0].field, len(operator) - 1
-    shift = Shift(field.names[0])
-    companion = companion_matrix(field, [-value / operator[-1] for value in operator[:-1]])
-    module = Module(field, order, {shift: companion})
-    forward, backward = module.matrices[shift], module.inverse(shift)
-
-    def pole_order(step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place]) -> int:
-        images = (transported(step, matrix, span, row) for row in module.identity())
-        return max(remove_factor(image.denominator, span[-1].polynomial)[1] for image in images)
-
-    types = []
-    for found in by_orbit(singular_places(places, forward + backward)).values():
-        span = places.span(found)
-        below = pole_order(lambda row: module.apply(shift, row), forward, span)
-        above = pole_order(
+        Across an orbit, no solution gains a higher pole than the product of the companion matrices.
+        """
+        if index not in self._rough:
+            return False
+        span, module, shift = self._rough.pop(index), self._module, self._shift
+        forward, backward = self._matrices
+        below = self._pole_order(lambda row: module.apply(shift, row), forward, span)
+        above = self._pole_order(
             lambda row: row.shift(shift.variable, -1).times(backward), backward, span[::-1]
         )
-        place = span[0]
-        mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
-        offset = floor(mean.constant_term()) if mean.names() else ceil(mean.constant_term()) - 1
-        monic = field.fraction(place.polynomial, place.leading).shift(shift.variable, -offset)
-        types.append((monic, range(-below, above + 1)))
-    return types
+        self.types[index] = self.types[index][0], range(-below, above + 1)
+        return True
+
+    def _pole_order(
+        self, step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place]
+    ) -> int:
+        images = (transported(step, matrix, span, row) for row in self._module.identity())
+        return max(remove_factor(image.denominator, span[-1].polynomial)[1] for image in images)
+
+    def exponents(self, slope: int, indicial: RationalFunction) -> list[tuple[int, ...]]:
+        """The choices of one exponent for each orbit that remain with sharp bounds."""
+        pending = sorted(self._rough, key=lambda index: self._rough[index][0].degree)
+        for index in pending:
+            if prod(len(span) for _, span in self.types) > MOST_ROUGH_CHOICES:
+                self.sharpen(index)
+        choices = _exponents(self.types, slope, indicial)
+        for index in pending:
+            if any(choice[index] for choice in choices) and self.sharpen(index):
+                choices = [choice for choice in choices if choice[index] in self.types[index][1]]
+        return choices
+
+
+def _representative(place: Place, field: Field) -> RationalFunction:
+    mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
+    offset = floor(mean.constant_term()) if mean.names() else ceil(mean.constant_term()) - 1
+    return field.fraction(place.polynomial, place.leading).shift(field.names[0], -offset)
 
 
 def _exponents(
@@ -269,19 +328,36 @@ def _exponents(
     ]
 
 
-def hypergeometric_solutions(operator: Recurrence, reader: Reader) -> list[Term]:
-    """A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends."""
+def _candidates(operator: Recurrence, reader: Reader, places: Places) -> Iterator[Term]:
+    """Terms of which every hypergeometric solution is a rational multiple."""
     field = reader.field
     growth = list(_growth_types(operator, reader))
-    places, variable = Places(field), field.generator(field.names[0])
-    types = _local_types(operator, places) if growth else []
-    solutions = []
+    if not growth:
+        return
+    local, variable = _LocalTypes(operator, places), field.generator(field.names[0])
     for slope, base in growth:
         indicial = _indicial(_twisted(operator, base * variable**slope))
-        for exponents in _exponents(types, slope, indicial):
-            factors = tuple((f, e) for (f, _), e in zip(types, exponents, strict=True) if e)
-            twisted = _twisted(operator, Term(base, factors, field.one).ratio)
-            solutions += [
-                Term(base, factors, each) for each in _rational_solutions(twisted, places)
-            ]
-    return solutions
+        for exponents in local.exponents(slope, indicial):
+            factors = tuple((f, e) for (f, _), e in zip(local.types, exponents, strict=True) if e)
+            yield Term(base, factors, field.one)
+
+
+def hypergeometric_solutions(
+    operator: Recurrence, reader: Reader, factors: Sequence[Recurrence] = ()
+) -> list[Term]:
+    """
+    A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends.
+
+    If the operator is the product of ``factors``, each solution is a rational multiple of a
+    solution of one of them, and they leave far fewer candidates.
+    """
+    places, candidates = Places(reader.field), {}
+    for factor in factors or [operator]:
+        for term in _candidates(factor, reader, places):
+            if not factors or _rational_solutions(_twisted(factor, term.ratio), places):
+                candidates[term.ratio] = term
+    return [
+        term._replace(rational=each)
+        for ratio, term in candidates.items()
+        for each in _rational_solutions(_twisted(operator, ratio), places)
+    ]
