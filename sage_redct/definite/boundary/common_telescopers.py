@@ -1,15 +1,19 @@
 """The common telescopers of the regular formulas that a summand or an integrand takes."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import reduce
+from itertools import product
 
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.definite.boundary.distant_singularities import Offsets, with_general_offsets
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.trees import ZERO, Tree, add, factored_tree
+from sage_redct.errors import TelescopingError
 from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import Divisors
@@ -18,7 +22,12 @@ from sage_redct.telescoping.search import search
 
 
 class Telescopers:
-    """``basis`` generates the operators that telescope all of ``forms``."""
+    """
+    ``basis`` generates the operators that telescope all of ``forms``.
+
+    Where a summand has singularities far apart, it generates those that do so without using the
+    distance: see ``distant_singularities.py``.
+    """
 
     def __init__(
         self,
@@ -28,29 +37,57 @@ class Telescopers:
         symbols: Iterable[str],
     ) -> None:
         self.bound, self.free = bound, tuple(free)
+        self._symbols = sorted(symbols)
+        nonzero = [form for form in forms if form != ZERO]
+        if free and isinstance(bound, Shift):
+            taken = {bound.variable, *(each.variable for each in free), *self._symbols}
+            general, offsets = with_general_offsets(nonzero, bound.variable, taken)
+            # These errors may be due to the general offsets, or to putting their values back.
+            with suppress(TelescopingError, ZeroDivisionError):
+                if offsets:
+                    self._solve(general, offsets)
+                    return
+        self._solve({form: form for form in nonzero}, {})
+
+    def _solve(self, general: dict[Tree, Tree], offsets: dict[str, int]) -> None:
+        """``general`` gives for each form one that equals it at these values of ``offsets``."""
+        bound, free = self.bound, self.free
         integers = [each.variable for each in (bound, *free) if isinstance(each, Shift)]
-        found = {form: present(form, (bound, *free), integers) for form in forms if form != ZERO}
-        names = [bound.variable, *(each.variable for each in free), *sorted(symbols)]
+        found = {form: present(tree, (bound, *free), integers) for form, tree in general.items()}
+        names = [bound.variable, *(each.variable for each in free), *self._symbols]
         start = Field(tuple(dict.fromkeys(names)))
         field = reduce(join, (each.module.field for each, _ in found.values()), start)
-        self.problems = {
-            form: Problem.of(presentation, bound, self.free, field=field)
+        self._general = {
+            form: Problem.of(presentation, bound, free, field=field)
             for form, (presentation, _) in found.items()
         }
-        self._guards = {form: guards for form, (_, guards) in found.items()}
+        self._offsets = Offsets(offsets)
+        self.problems = {form: self._offsets.problem(each) for form, each in self._general.items()}
+        self._guards = {form: self._offsets.guards(guards) for form, (_, guards) in found.items()}
         self._certificates: dict[tuple[Tree, Vector], Vector] = {}
-        self._field, self.algebra = field, Algebra(field.with_names(field.names[1:]), self.free)
-        for problem in self.problems.values():
+        self._field = field = self._offsets.field(field)
+        self.algebra = Algebra(field.with_names(field.names[1:]), free)
+        for problem in self._general.values():
             for error in problem.obstructions().values():
                 raise error
         self.basis = Divisors(self.algebra, search(self.algebra, self._image).operators)
+        if offsets:
+            # A certificate that has a pole at these values must show while there is a way back.
+            for form, operator in product(general, self.basis.operators):
+                self._certificate(form, operator)
 
     def _image(self, monomial: Monomial) -> Vector:
         images = (
-            problem.quotient.image(monomial).tagged(tag).term()
-            for tag, problem in enumerate(self.problems.values())
+            self._offsets.vector(problem.quotient.image(monomial)).tagged(tag).term()
+            for tag, problem in enumerate(self._general.values())
         )
         return combine(self._field, images)
+
+    def _certificate(self, form: Tree, operator: Vector) -> Vector:
+        if (form, operator) not in self._certificates:
+            general = self._general[form].certificate(convert(operator, self.algebra.field))
+            self._certificates[form, operator] = self._offsets.vector(general)
+        return self._certificates[form, operator]
 
     def reach(self, operator: Vector) -> dict[str, int]:
         """How far an operator shifts each integer variable."""
@@ -63,11 +100,7 @@ class Telescopers:
     def certificate(self, form: Tree, operator: Vector, region: Region) -> Vector:
         """The certificate. Its identity holds for values at each point of ``region``."""
         problem = self.problems[form]
-        if (form, operator) not in self._certificates:
-            self._certificates[form, operator] = problem.certificate(
-                convert(operator, self.algebra.field)
-            )
-        certificate, module = self._certificates[form, operator], problem.module
+        certificate, module = self._certificate(form, operator), problem.module
         region.context.ledger.assume(*problem.assumptions())
         rows = [
             problem.presentation.vector,
