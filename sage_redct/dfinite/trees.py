@@ -8,17 +8,40 @@ collect like terms.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from math import comb, prod
 from typing import Any
 
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.numbers import AlgebraicInteger
 from sage_redct.arithmetic.polynomials import Polynomial, factorization
+from sage_redct.errors import LimitExceededError
 from sage_redct.settings import check_limit
 
 # Their arguments are the body, the bound variable and the two bounds.
 BINDERS = ("sum", "integrate")
+# How many recent numbers, sums and products are kept for reuse.
+REMEMBERED = 2048
+# The most nested calls that one level of a tree costs, and those kept for callers and leaves.
+FRAMES = {"+": 4, "*": 4, "^": 5, "sum": 40, "integrate": 40}
+CALL_FRAMES, SPARE_FRAMES = 12, 200
+# A polynomial that costs more than this is expanded on conversion.
+POLYNOMIAL_FRAMES = 200
+
+
+def _frames(head: Any, arguments: tuple[Tree, ...]) -> int:
+    """Every tree is built through here, so no function on trees needs to guard its recursion."""
+    own = FRAMES.get(head, CALL_FRAMES) if isinstance(head, str) else CALL_FRAMES
+    frames = own + max(argument.frames for argument in arguments)
+    if frames + SPARE_FRAMES > sys.getrecursionlimit():
+        raise LimitExceededError(
+            f"an expression is nested too deeply for Python's recursion limit of "
+            f"{sys.getrecursionlimit()}; raise it with sys.setrecursionlimit to go on"
+        )
+    return frames
 
 
 class Tree:
@@ -29,11 +52,13 @@ class Tree:
     or of a constant, or the definition of a declared function.
     """
 
-    __slots__ = ("_hash", "arguments", "head", "symbols", "value")
+    __slots__ = ("_hash", "arguments", "frames", "head", "symbols", "value")
 
     def __init__(self, head: Any, arguments: tuple[Tree, ...] = (), value: Any = None) -> None:
         self.head, self.arguments, self.value = head, arguments, value
         self._hash = hash((head, arguments, value))
+        # A bound on the nested calls that a recursive walk needs.
+        self.frames: int = _frames(head, arguments) if arguments else 0
         self.symbols: frozenset[str]
         if head == "symbol":
             self.symbols = frozenset((value,))
@@ -171,7 +196,12 @@ Operand = Tree | Fraction | int
 
 
 def number(value: Fraction | int) -> Tree:
-    return Tree("number", value=Fraction(value))
+    return _number(value.numerator, value.denominator)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _number(numerator: int, denominator: int) -> Tree:
+    return Tree("number", value=Fraction(numerator, denominator))
 
 
 def symbol(name: str) -> Tree:
@@ -197,7 +227,7 @@ def gamma(argument: Operand) -> Tree:
 
 
 ZERO, ONE = number(0), number(1)
-HALF = Fraction(1, 2)
+HALF, _UNIT = Fraction(1, 2), Fraction(1)
 PI, IMAGINARY_UNIT, EULER_GAMMA = Tree("pi"), Tree("I"), Tree("euler_gamma")
 INFINITY, MINUS_INFINITY = Tree("infinity"), Tree("minus_infinity")
 
@@ -208,9 +238,11 @@ def _split_number(term: Tree) -> tuple[Fraction, Tree]:
     if term.head == "*" and term.arguments[0].head == "number":
         rest = term.arguments[1:]
         return term.arguments[0].value, rest[0] if len(rest) == 1 else Tree("*", rest)
-    return Fraction(1), term
+    return _UNIT, term
 
 
+# The regions of a nested sum build the same few linear forms over and over.
+@lru_cache(maxsize=REMEMBERED)
 def add(*operands: Operand) -> Tree:
     collected: dict[Tree, Fraction] = {}
     for operand in operands:
@@ -230,12 +262,13 @@ def _scaled(coefficient: Fraction, rest: Tree) -> Tree:
     return rest if coefficient == 1 else Tree("*", (number(coefficient), *rest.operands("*")))
 
 
+@lru_cache(maxsize=REMEMBERED)
 def multiply(*operands: Operand) -> Tree:
-    coefficient, factors = Fraction(1), []
+    coefficient, factors = _UNIT, []
     for operand in operands:
         for factor in as_tree(operand).operands("*"):
             if factor.head == "number":
-                coefficient *= factor.value
+                coefficient = factor.value if coefficient is _UNIT else coefficient * factor.value
             else:
                 factors.append(factor)
     if not (coefficient and factors):
@@ -302,3 +335,51 @@ def factored_tree(value: RationalFunction) -> Tree:
         factors.append(power(int(unit), sign))
         factors += [polynomial_tree(f, value.field) ** (sign * int(e)) for f, e in found]
     return multiply(*factors)
+
+
+def converted(
+    root: Any,
+    operands: Callable[[Any], Sequence[Any]],
+    build: Callable[[Any, tuple[Tree, ...]], Tree],
+) -> Tree:
+    """The tree of a nested object, built from the leaves up without recursion."""
+    pending: list[tuple[Any, Sequence[Any], list[Tree]]] = [(root, operands(root), [])]
+    while True:
+        node, parts, done = pending[-1]
+        if len(done) < len(parts):
+            pending.append((parts[len(done)], operands(parts[len(done)]), []))
+            continue
+        tree = build(node, tuple(done))
+        if tree.frames > POLYNOMIAL_FRAMES and not tree.contains(_is_not_polynomial):
+            field = Field(sorted(tree.symbols))
+            tree = tree_of(_expanded(tree, field))
+        pending.pop()
+        if not pending:
+            return tree
+        pending[-1][2].append(tree)
+
+
+def _is_not_polynomial(tree: Tree) -> bool:
+    """Anything else could cancel on expansion, and with it the points where it has no value."""
+    if tree.head == "^":
+        return (tree.arguments[1].integer or 0) <= 0
+    return tree.head not in ("number", "symbol", "+", "*")
+
+
+def _expanded(tree: Tree, field: Field) -> RationalFunction:
+    if not tree.arguments:
+        return field.generator(tree.value) if tree.head == "symbol" else field(tree.value)
+    values = [_expanded(argument, field) for argument in tree.arguments]
+    if tree.head == "+":
+        return sum(values, field.zero)
+    count = tree.arguments[1].value.numerator if tree.head == "^" else 1
+    factors = [value.numerator for value in (values[:1] if tree.head == "^" else values)]
+    by_variable = zip(*(factor.degrees() for factor in factors), strict=True)
+    degrees = [count * int(sum(each)) for each in by_variable]
+    check_limit("degree", max(count, *degrees), "the degree of a deeply nested polynomial")
+    terms = min(
+        prod(each + 1 for each in degrees),
+        prod(comb(len(factor) + count - 1, count) for factor in factors),
+    )
+    check_limit("degree", terms, "the size of a deeply nested polynomial", times=10)
+    return values[0] ** count if tree.head == "^" else prod(values, start=field.one)

@@ -83,11 +83,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
     quantity = quantity_of(held, region.integers)
     if not moving:
         return _constant(quantity, region.context)
-    if held.head == "sum" and held.arguments[2].integer is not None:
+    is_sequence = len(moving) == 1 and isinstance(moving[0], Shift)
+    if held.head == "sum" and (is_sequence or held.arguments[2].integer is not None):
         count = (held.arguments[3] - held.arguments[2]).integer
         if count is not None and count < SHORT:
             return quantity.value(region)
-    if len(moving) == 1 and isinstance(moving[0], Shift):
+    if is_sequence:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
         section = held.at({name: period * symbol(name) + residue})
@@ -181,11 +182,10 @@ def without_hidden_zero(right: Piecewise, context: Context) -> Piecewise:
 
 def _sequence(held: Tree, name: str, context: Context) -> tuple[Definition, int, int]:
     """A sequence, the start of its recurrence, and the offset at which it is ``held``."""
-    known: list[tuple[Definition, int]] = context.cache.setdefault("sequences", [])
-    for other, start in known:
-        for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
-            if spelled_out(call(other, symbol(name) + offset)) == held:
-                return other, start, offset
+    known: dict[Tree | None, tuple[Definition, int, int]]
+    known = context.cache.setdefault("sequences", {})
+    if held in known:
+        return known[held]
     generators = [Shift(name)]
     equation = recurrence_of(Analysis(quantity_of(held, (name,)), context, generators, generators))
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
@@ -202,7 +202,9 @@ def _sequence(held: Tree, name: str, context: Context) -> tuple[Definition, int,
         equation.support.threshold(name),
     )
     context.ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
-    known.append((function, start))
+    for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
+        shifted = spelled_out(call(function, symbol(name) + offset))
+        known.setdefault(shifted, (function, start, offset))
     return function, start, 0
 
 

@@ -55,10 +55,20 @@ class Region(ABC):
     def __init__(self, context: Context, generators: Sequence[Generator]) -> None:
         self.context, self.generators = context, tuple(generators)
         self.integers = tuple(each.variable for each in generators if isinstance(each, Shift))
+        self._signs: dict[Tree, bool] = {}
 
-    @abstractmethod
     def is_nonnegative(self, form: Tree) -> bool:
         """``True`` if a linear form is at least 0 everywhere, ``False`` if it is below 0."""
+        if form.rational is not None:
+            return form.rational >= 0
+        # A region only shrinks, so an answer stays true.
+        if form not in self._signs:
+            self._signs[form] = self._is_nonnegative(form)
+        return self._signs[form]
+
+    @abstractmethod
+    def _is_nonnegative(self, form: Tree) -> bool:
+        """For a form that is no number."""
 
     @abstractmethod
     def _fractional_part(self, form: Mapping[str, Fraction]) -> Fraction | None:
@@ -132,9 +142,7 @@ class Chamber(Region):
         self.classes = classes or dict.fromkeys(self.integers, (0, 1))
         self.conditions: dict[Tree, Fraction] = {symbol(n): Fraction(0) for n in self.integers}
 
-    def is_nonnegative(self, form: Tree) -> bool:
-        if form.rational is not None:
-            return form.rational >= 0
+    def _is_nonnegative(self, form: Tree) -> bool:
         terms = self.linear(form) or {}
         answer = next(terms[name] for name in self.integers if name in terms) > 0
         scale = _denominator(terms)
@@ -176,7 +184,7 @@ class Segment(Region):
         # The number of points, if that is fixed.
         self.length = None if lower is None or upper is None else (upper - lower + 1).integer
 
-    def is_nonnegative(self, form: Tree) -> bool:
+    def _is_nonnegative(self, form: Tree) -> bool:
         slope = (form.linear() or {}).get(self.variable)
         if slope is None:
             return self.parent.is_nonnegative(form)
@@ -225,7 +233,7 @@ class Widened(Region):
         super().__init__(core.context, (generator, *core.generators))
         self.core = core
 
-    def is_nonnegative(self, form: Tree) -> bool:
+    def _is_nonnegative(self, form: Tree) -> bool:
         return self.core.is_nonnegative(form)
 
     def _fractional_part(self, form: Mapping[str, Fraction]) -> None:
@@ -248,7 +256,7 @@ class Thickened(Region):
         super().__init__(core.context, core.generators)
         self.core, self.reach = core, reach
 
-    def is_nonnegative(self, form: Tree) -> bool:
+    def _is_nonnegative(self, form: Tree) -> bool:
         terms = form.linear() or {}
         steps = [terms.get(name, 0) * distance for name, distance in self.reach.items()]
         if self.core.is_nonnegative(form + sum(min(step, 0) for step in steps)):
