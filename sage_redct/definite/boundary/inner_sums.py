@@ -95,11 +95,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
     quantity = quantity_of(held, region.integers)
     if not moving:
         return _constant(quantity, region.context)
-    if held.head == "sum" and held.arguments[2].integer is not None:
+    is_sequence = len(moving) == 1 and isinstance(moving[0], Shift)
+    if held.head == "sum" and (is_sequence or held.arguments[2].integer is not None):
         count = (held.arguments[3] - held.arguments[2]).integer
         if count is not None and count < SHORT:
             return quantity.value(region)
-    if len(moving) == 1 and isinstance(moving[0], Shift):
+    if is_sequence:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
         section = held.at({name: period * symbol(name) + residue})
@@ -204,11 +205,9 @@ class _Sequence(NamedTuple):
 
 def _sequence(held: Tree, name: str, context: Context) -> tuple[_Sequence, int]:
     """A sequence, and the offset at which it is ``held``."""
-    known: list[_Sequence] = context.cache.setdefault("sequences", [])
-    for other in known:
-        for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
-            if spelled_out(call(other.function, symbol(name) + offset)) == held:
-                return other, offset
+    known: dict[Tree | None, tuple[_Sequence, int]] = context.cache.setdefault("sequences", {})
+    if held in known:
+        return known[held]
     generators = [Shift(name)]
     with context.apart() as ledger:
         quantity = quantity_of(held, (name,))
@@ -227,8 +226,10 @@ def _sequence(held: Tree, name: str, context: Context) -> tuple[_Sequence, int]:
         equation.support.threshold(name),
     )
     ledger.lemmas[f"{text} annihilates {function.name} for {name} >= {start}"] = None
-    known.append(_Sequence(function, start, ledger))
-    return known[-1], 0
+    found = _Sequence(function, start, ledger)
+    for offset in sorted(range(-MOST_OFFSET, MOST_OFFSET + 1), key=abs):
+        known.setdefault(spelled_out(call(function, symbol(name) + offset)), (found, offset))
+    return found, 0
 
 
 def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> Tree:
