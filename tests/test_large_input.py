@@ -123,3 +123,15 @@ def test_nesting_gives_an_answer_or_a_limit(name, depth, step):
         assert str(loads(dumps(result)))
     except LimitExceededError as error:
         assert "nested" in str(error)
+
+
+def test_a_deep_polynomial_gets_an_answer():
+    polynomial = nested(lambda f, level: (f + level) * k + 1, 600)
+    values = [QQ(at(polynomial, k=index)) for index in range(4)]
+    assert not any(recurrence_residuals(annihilator(polynomial, "Sk").gen(), values, 0))
+
+
+@pytest.mark.parametrize("step", [lambda f, _: 1 / (f + 1), lambda f, _: (f + 1) ** 2])
+def test_nesting_beyond_the_recursion_limit(step):
+    with pytest.raises(LimitExceededError):
+        annihilator(nested(step, 600), "Sk")

@@ -27,7 +27,7 @@ from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic
-from sage_redct.dfinite.trees import ZERO, Tree, add, symbol, tree_of
+from sage_redct.dfinite.trees import ZERO, Tree, add, generator_tree, symbol, tree_of
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
     Derivation,
@@ -81,6 +81,7 @@ class Definite(SageObject):
         self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
         self._held = self._premises.apart_from_indices(held)
         self._context = new_context(self._premises.conditions)
+        self._equations: list[Equation] = []
         self._regions: dict[str, Statement] = {}
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
         self._start, self._analyse = cache(self._find_start), cache(self._find_relations)
@@ -232,6 +233,7 @@ class Definite(SageObject):
 
     def _operator(self, generator: Generator) -> Any:
         equation = self._equation(generator)
+        self._equations.append(equation)
         if len(self._integers) > isinstance(generator, Shift):
             for each in _inequalities(equation.support):
                 text = f"{each}, for the equation in {generator.name}"
@@ -408,6 +410,25 @@ class Definite(SageObject):
         """
         self._analyse()
         return [to_symbolic(tree) == 0 for tree in self._context.ledger.exceptions]
+
+    def constants(self) -> dict[str, Any]:
+        """
+        What the generated names in the operators stand for.
+
+        EXAMPLES::
+
+            sage: n, k, t = var("n k t")
+            sage: definite_sum(binomial(n, k)*cos(t)^k, k, 0, n, "Sn").constants()
+            {'cos_t': cos(t)}
+        """
+        found = [(self._analysis.telescopers.algebra, each) for each, _ in self._relations]
+        found += ((each.algebra, each.operator) for each in self._equations)
+        return {
+            name: to_symbolic(generator_tree(algebra.field, name))
+            for algebra, operator in found
+            for name in sorted(algebra.field.names_in(operator.polynomials()))
+            if name in algebra.field.meanings
+        }
 
     def _statements(self) -> list[Statement]:
         self.relations()

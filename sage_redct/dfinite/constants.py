@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 from math import lcm, prod
 from typing import Any, NamedTuple
@@ -85,11 +86,48 @@ def prime_factors(value: Fraction) -> list[tuple[int, int]]:
     return factors
 
 
+@lru_cache(maxsize=1024)
+def _located(
+    number: AlgebraicInteger | None, make: Callable[..., Any], arguments: tuple[Any, ...]
+) -> RationalFunction | AlgebraicInteger:
+    """A value in the field of ``number``, or else a generator for both. ``QQbar`` is slow."""
+    value = make(*arguments)
+    result = express_number(value, number.field() if number else Field(()))
+    if result is not None:
+        return result
+    known = [exact_value(number)] if number else []
+    size = prod(int(each.degree()) for each in [*known, value])
+    check_limit("rank", size, "a bound on the degree of the algebraic constants")
+    return primitive_element([*known, value])
+
+
+def _exact(tree: Tree) -> Any:
+    """For a polynomial in an algebraic number."""
+    if tree.head == "^":
+        return _exact(tree.arguments[0]) ** tree.arguments[1].integer
+    if tree.arguments:
+        return (sum if tree.head == "+" else prod)(map(_exact, tree.arguments))
+    return (
+        QQbar(to_rational(tree.value))
+        if tree.head == "number"
+        else exact_value(tree.value or IMAGINARY)
+    )
+
+
+def _radical(base: Tree, exponent: Fraction) -> Any:
+    return _exact(base) ** to_rational(exponent)
+
+
+def _part_of_turn(turns: Fraction, is_sine: bool) -> Any:
+    turn = _root_of_unity(turns)
+    return QQbar(turn.imag() if is_sine else turn.real())
+
+
 class Constants:
     """
     The field for ``variables`` and all ``requests``, and the constants in it.
 
-    Radicals of the ``moving`` variables come first in the field, then ``variables[0]``.
+    Radicals of the ``moving`` variables, or of ``variables[0]``, come first; then that one.
     ``read(constants, tree)`` is the value of a tree that has been read before.
     """
 
@@ -110,7 +148,9 @@ class Constants:
                 meanings[name] = meaning
         algebraic = [r for r in reversed(self._names) if r.kind in ("radical", "angle")]
         self.moving_radicals = [self._names[r][0] for r in algebraic if r.base.symbols & moving]
-        names = [*self.moving_radicals, *variables[:1], *(self._names[r][0] for r in algebraic)]
+        # A radical comes before all that it depends on, or its modulus would reduce the wrong one.
+        early = [self._names[r][0] for r in algebraic if r.base.symbols & {*moving, *variables[:1]}]
+        names = [*early, *variables[:1], *(self._names[r][0] for r in algebraic)]
         ground = requests.number.field() if requests.number else Field(())
         if clash := set(ground.names) & set(variables):
             raise ValueError(
@@ -167,14 +207,20 @@ class Constants:
 
     def algebraic(self, value: Any) -> RationalFunction:
         """An element of ``QQbar``."""
-        result = express_number(value, self.field)
-        if result is None:
-            known = [exact_value(self.requests.number)] if self.requests.number else []
-            size = prod(int(each.degree()) for each in [*known, value])
-            check_limit("rank", size, "a bound on the degree of the algebraic constants")
-            self.requests.number = primitive_element([*known, value])
+        return self._number(QQbar, value, remember=False)
+
+    def _number(
+        self, make: Callable[..., Any], *arguments: Any, remember: bool = True
+    ) -> RationalFunction:
+        """The element ``make(*arguments)`` of ``QQbar``."""
+        found = (_located if remember else _located.__wrapped__)(
+            self.requests.number, make, arguments
+        )
+        if isinstance(found, AlgebraicInteger):
+            self.requests.number = found
             raise FieldGrewError
-        return result
+        rational = found.as_rational()
+        return self.field(found if rational is None else rational)
 
     @property
     def has_real_number(self) -> bool:
@@ -187,7 +233,7 @@ class Constants:
             raise FieldGrewError
         if self.requests.number == number:
             return self.field.generator(number.name)
-        return self.algebraic(exact_value(number))
+        return self._number(exact_value, number)
 
     def opaque(self, tree: Tree) -> RationalFunction:
         return self._power(Request("opaque", tree), Fraction(1))
@@ -204,8 +250,8 @@ class Constants:
             check_limit("degree", abs(exponent.numerator), "an exponent")
             return base**exponent.numerator
         check_limit("rank", exponent.denominator, "the degree of a radical")
-        if (value := as_algebraic(base)) is not None:
-            return self.algebraic(value ** to_rational(exponent))
+        if base.names() <= set(self._ground):
+            return self._number(_radical, tree_of(base), exponent)
         tree = tree_of(base)
         return self.pi(exponent) if tree == PI else self._power(Request("radical", tree), exponent)
 
@@ -239,7 +285,7 @@ class Constants:
             )
             numeric = part - part.constant_term()
         if (turns := self._turns(numeric)) is not None:
-            result, argument = self.algebraic(_root_of_unity(turns)), argument - numeric
+            result, argument = self._number(_root_of_unity, turns), argument - numeric
         for unit, multiple in self._units(argument):
             if unit.head == "log":
                 result *= self.root(self._read(self, unit.arguments[0]), multiple)
@@ -258,8 +304,11 @@ class Constants:
         cosine, sine = self.field.one, self.field.zero
         for unit, multiple in self._units(angle):
             if unit == PI:
-                turn = _root_of_unity(multiple / 2)
-                step = self.algebraic(QQbar(turn.real())), self.algebraic(QQbar(turn.imag()))
+                turns = multiple / 2
+                step = (
+                    self._number(_part_of_turn, turns, False),
+                    self._number(_part_of_turn, turns, True),
+                )
                 count = 1
             elif unit.head == "arcsin" and multiple.denominator == 1:
                 count, up = int(multiple), self._read(self, unit.arguments[0])

@@ -36,6 +36,7 @@ from sage_redct.dfinite.trees import (
     Tree,
     add,
     call,
+    converted,
     multiply,
     number,
     power,
@@ -61,7 +62,7 @@ def to_tree(value: Any) -> Tree:
         expression = SR(value)
     except TypeError:
         raise TypeError(f"expected a symbolic expression, not {value!r}") from None
-    return _convert(expression)
+    return converted(expression, _operands, _convert)
 
 
 def _inexact(value: Any) -> TypeError:
@@ -87,18 +88,23 @@ def algebraic_tree(value: Any) -> Tree:
     return tree_of(express_number(value, field) or field.zero)
 
 
-def _convert(expression: Any) -> Tree:
+def _operands(expression: Any) -> list[Any]:
+    if expression.is_relational():
+        raise TypeError(f"expected an expression, not the relation {expression}")
+    head, operands = expression.operator(), list(expression.operands())
+    if hasattr(head, "name") and head.name() == "hypergeometric":
+        return [*operands[0].operands(), *operands[1].operands(), operands[2]]
+    return [] if head is None else operands
+
+
+def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
     head = expression.operator()
     if head is None:
         return _leaf(expression)
-    if expression.is_relational():
-        raise TypeError(f"expected an expression, not the relation {expression}")
-    operands = expression.operands()
     name = head.name() if hasattr(head, "name") else None
     if name == "hypergeometric":
-        upper, lower = operands[0].operands(), operands[1].operands()
-        name, operands = f"{name}_{len(upper)}_{len(lower)}", [*upper, *lower, operands[2]]
-    arguments = tuple(map(_convert, operands))
+        upper, lower, _ = expression.operands()
+        name = f"{name}_{len(upper.operands())}_{len(lower.operands())}"
     if head is add_vararg:
         return add(*arguments)
     if head is mul_vararg:

@@ -18,8 +18,8 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.reader import formula_of, scalar_of
+from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.symbolic import describe, to_symbolic
-from sage_redct.dfinite.table import REWRITES
 from sage_redct.dfinite.trees import Tree, add, polynomial_tree, symbol, tree_of
 from sage_redct.operators.algebra import Monomial, raised
 from sage_redct.operators.generators import Shift
@@ -115,8 +115,8 @@ def _nonnegative_forms(tree: Tree, names: list[str], is_factor: bool) -> Iterato
     head, arguments = tree.head, tree.arguments
     if tree.symbols.isdisjoint(names):
         return
-    if head in REWRITES:
-        yield from _nonnegative_forms(REWRITES[head](*arguments), names, is_factor)
+    if rewrite := record_of(tree.head).rewrite:
+        yield from _nonnegative_forms(rewrite(*arguments), names, is_factor)
     elif head == "^" and arguments[0].head in ("gamma", "factorial"):
         # The inverse of gamma is entire.
         if (arguments[1].rational or 0) >= 0:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
+from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.definite.asymptotics.expand import expand
 from sage_redct.definite.asymptotics.plausibility import presume_limit
 from sage_redct.definite.asymptotics.series import Approach, Scale, Series, UndecidedError
@@ -55,7 +56,7 @@ class _Comparison:
     def _finding(self, scale: Scale) -> _Finding:
         with self.context.apart() as ledger:
             found = self._with_rates(scale, prefers_waves=True)
-        if not all(found) and ledger.conditions:
+        if not found.terms and ledger.conditions:
             # A wave that is too large may still be damped.
             with suppress(UnknownError), self.context.trying():
                 if all(damped := self._with_rates(scale, prefers_waves=False)):
@@ -95,7 +96,7 @@ class _Comparison:
         margin = tree_of(scale.symbolic) - self.threshold
         orders, error = self._orders(scale), self.series.errors.get(scale)
         terms: bool | None = True
-        if orders and not (scale.growth and self._averages_out(scale)):
+        if orders and not self._averages_out(scale, margin + min(orders)):
             gain = self._gain(scale, margin + min(orders))
             self.critical[scale] = (
                 -margin.rational - gain if margin.rational is not None else min(orders)
@@ -105,19 +106,28 @@ class _Comparison:
             terms, error is None or is_positive_part(margin + error, self.region) or None
         )
 
-    def _averages_out(self, scale: Scale) -> bool:
+    def _averages_out(self, scale: Scale, excess: Tree) -> bool:
         """A wave whose frequency moves with a derived variable tends to 0 as a distribution."""
         derived = {each.variable for each in self.region.generators if isinstance(each, Derivation)}
-        rate = scale.growth[0][1]
-        return not self.is_integral and any(rate.derivative(n) for n in derived & rate.names())
+        if self.is_integral or self.context.knowledge.sign(excess) == 1:
+            return False
+        for _, rate in scale.growth:
+            for name in sorted(derived & rate.names()):
+                self._require_frequency(rate.derivative(name))
+                self._require_frequency(scale.growth[0][1])
+                return True
+        return False
+
+    def _require_frequency(self, rate: RationalFunction) -> None:
+        tree = with_plain_numbers(tree_of(rate))
+        require(self.region, Kind.NONZERO, without_unit(tree) or tree)
 
     def _gain(self, scale: Scale, excess: Tree) -> Fraction:
         """By Dirichlet's test, a wave makes up for as many powers as its phase has."""
         if not (scale.growth and self.is_integral) or self.context.knowledge.sign(excess) == 1:
             return Fraction(0)
         power, rate = scale.growth[0]
-        frequency = with_plain_numbers(tree_of(rate))
-        require(self.region, Kind.NONZERO, without_unit(frequency) or frequency)
+        self._require_frequency(rate)
         return -power
 
     def holds(self) -> bool:

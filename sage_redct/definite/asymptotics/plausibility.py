@@ -4,21 +4,21 @@ A gap is a step that we cannot prove, never one that the numbers speak against.
 These checks use floating point, so they only refuse. What cannot be evaluated passes.
 """
 
-from collections.abc import Iterator
 from fractions import Fraction
+from math import inf
 
 from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.numerics.estimates import estimate
 from sage_redct.definite.numerics.extrapolation import size
-from sage_redct.definite.pointwise.conditions import UnknownError
+from sage_redct.definite.pointwise.conditions import Kind, UnknownError, condition
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.witnesses import Point, points
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import BINDERS, Tree, number
+from sage_redct.dfinite.trees import BINDERS, Tree, number, symbol
 
-BITS, EFFORT, SAMPLES = 16, 6000, 2
+BITS, EFFORT = 16, 4000
 # Regions are about large values of their integers.
 LARGE = 4
 
@@ -33,19 +33,27 @@ def _can_be_evaluated(tree: Tree) -> bool:
     return not tree.contains(is_abstract)
 
 
-def _samples(tree: Tree, symbols: frozenset[str], region: Region) -> Iterator[Point]:
-    if _can_be_evaluated(tree):
-        integers = dict.fromkeys(region.integers, LARGE)
-        yield from points(region.context.so_far().conditions, symbols, integers, SAMPLES)
+def _samples(tree: Tree, symbols: frozenset[str], region: Region) -> list[Point]:
+    """Small values if the conditions allow them, since most series converge there."""
+    if not _can_be_evaluated(tree):
+        return []
+    integers, known = dict.fromkeys(region.integers, LARGE), region.context.so_far().conditions
+    small = [condition(Kind.SMALL, 6 * symbol(name)) for name in symbols - integers.keys()]
+    return list(points([*known, *small], symbols, integers, 1)) or list(
+        points(known, symbols, integers, 1)
+    )
+
+
+def _is_nested(tree: Tree) -> bool:
+    """Limits inside limits may take more evaluations than we spend."""
+    return tree.contains(lambda part: (spelled_out(part) or part).head in BINDERS)
 
 
 def presume_convergence(held: Tree, approach: Approach, region: Region) -> None:
     """Leave the gap that a sum or an integral converges at one end."""
     kind = "sum" if held.head == "sum" else "integral"
-    # Nested limits may take more evaluations than we spend.
-    is_nested = held.arguments[0].contains(lambda part: part.head in BINDERS)
-    found = [estimate(held, point, BITS, EFFORT) for point in _samples(held, held.symbols, region)]
-    if found and not is_nested and not any(value.is_finite() for value in found):
+    found = _samples(held, held.symbols, region) if not _is_nested(held.arguments[0]) else []
+    if not all(estimate(held, point, BITS, EFFORT).is_finite() for point in found):
         raise UnknownError(
             f"the {kind} of {describe(held.arguments[0])} is not known to converge as {approach}, "
             "and numerically it does not seem to"
@@ -63,10 +71,11 @@ def presume_limit(tree: Tree, limit: Tree, approach: Approach, region: Region) -
             local = (Fraction(1, distance + step) for step in range(3))
             places = (approach.position(number(each)).at(point) for each in local)
             values = [estimate(rest, point | {name: place}, BITS, EFFORT) for place in places]
-            return max(float(size(v.mid())) if v.is_finite() else float("inf") for v in values)
+            return max(float(size(v.mid())) if v.is_finite() else inf for v in values)
 
-        early, late = map(largest, (16, 256) if approach.is_infinite else (256, 2**16))
-        if not late <= max(early / 2, 2.0**-BITS) or late == float("inf"):
+        early = largest(16 if approach.is_infinite else 256)
+        late = largest(128 if approach.is_infinite else 2**16) if early < inf else inf
+        if (late == inf and not _is_nested(rest)) or inf > late > max(early / 2, 2.0**-BITS):
             raise UnknownError(
                 f"the limit of the boundary term {describe(tree)} as {approach} is unknown"
             )

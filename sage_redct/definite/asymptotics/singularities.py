@@ -15,7 +15,7 @@ from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records import definition_of, record_of
 from sage_redct.dfinite.records.record import Locus, Singularity
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import Tree, polynomial_tree
+from sage_redct.dfinite.trees import ONE, Tree, polynomial_tree
 from sage_redct.operators.generators import Shift
 
 
@@ -33,6 +33,41 @@ def loci(tree: Tree, name: str, region: Region) -> list[Located]:
     For an inner series or integral they come on top of the conditions for its existence.
     """
     return list(dict.fromkeys(_loci(tree, name, region)))
+
+
+def without_idle_roots(tree: Tree, name: str, region: Region) -> Tree:
+    """A function with the same loci, but for the cuts of square roots whose sign does not matter."""
+
+    def is_root(part: Tree) -> bool:
+        return part.head == "^" and (part.arguments[1].rational or ONE.value).denominator == 2
+
+    def parity(part: Tree, radicand: Tree) -> int | None:
+        if is_root(part) and part.arguments[0] == radicand:
+            return -1
+        signs = [parity(each, radicand) for each in (spelled_out(part) or part).arguments]
+        if None in signs or -1 not in signs:
+            return None if None in signs else 1
+        if part.head == "*":
+            return -1 if signs.count(-1) % 2 else 1
+        if part.head == "^":
+            count = part.arguments[1].integer
+            return None if count is None else -1 if count % 2 else 1
+        if part.head == "+" or spelled_out(part):
+            return None if 1 in signs or part.head != "+" else -1
+        rule = record_of(part.head).parity
+        return rule(RegionFacts(region), *part.arguments) if rule and -1 not in signs[:-1] else None
+
+    def squared(part: Tree, radicand: Tree) -> Tree:
+        if is_root(part) and part.arguments[0] == radicand:
+            return radicand ** (2 * part.arguments[1])
+        return part.mapped(lambda each: squared(each, radicand))
+
+    radicands: dict[Tree, None] = {}
+    tree.contains(lambda part: is_root(part) and bool(radicands.setdefault(part.arguments[0])))
+    for radicand in radicands:
+        if name in radicand.symbols and parity(tree, radicand) == 1:
+            tree = squared(tree, radicand)
+    return tree
 
 
 def _loci(tree: Tree, name: str, region: Region) -> Iterator[Located]:

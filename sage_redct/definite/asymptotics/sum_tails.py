@@ -43,7 +43,6 @@ from sage_redct.dfinite.trees import (
     symbol,
     tree_of,
 )
-from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Derivation, Shift
 
 
@@ -140,7 +139,7 @@ def _growth(
     return growth
 
 
-def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth] | None:
+def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth]:
     """One for each term of a regular formula, as ``side * name`` goes to infinity."""
     tree = _with_majorants(tree, name, side, region).at({name: side * symbol(name)})
     integers = list(dict.fromkeys([name, *region.integers]))
@@ -152,10 +151,7 @@ def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth] 
             growth.base = reader.read(growth.base).tree()
         return found
 
-    try:
-        return with_reader(action, sorted(tree.symbols), list(map(Shift, integers)), integers)
-    except NotDFiniteError:
-        return None
+    return with_reader(action, sorted(tree.symbols), list(map(Shift, integers)), integers)
 
 
 def _decays(growth: _Growth, threshold: Fraction, region: Region) -> bool | None:
@@ -219,11 +215,11 @@ def converges(summand: Tree, name: str, side: int, region: Region) -> bool | Non
     """Whether a tail converges locally uniformly, under the conditions that this requires."""
     growths, verdicts, context = _growths(summand, name, side, region), [], region.context
     with context.apart() as ledger:
-        for growth in growths or ():
+        for growth in growths:
             with context.apart() as own:
                 verdicts.append((growth, _decays(growth, Fraction(-1), region), own))
             ledger.absorb(own)
-    if growths is not None and all(verdict for _, verdict, _ in verdicts):
+    if all(verdict for _, verdict, _ in verdicts):
         context.ledger.absorb(ledger)
         return True
     rivals = [growth for growth, verdict, own in verdicts if not verdict or own.conditions]
@@ -241,7 +237,7 @@ def converges(summand: Tree, name: str, side: int, region: Region) -> bool | Non
 
 def grows_both_ways(summand: Tree, name: str, region: Region) -> bool:
     """Whether, for all parameters, the terms fail to tend to zero at one of the two ends."""
-    ends = [_growths(summand, name, side, region) or [] for side in (1, -1)]
+    ends = [_growths(summand, name, side, region) for side in (1, -1)]
     if not all(len(end) == 1 and end[0].is_sharp and not end[0].factorial for end in ends):
         return False
     (first,), (second,) = ends
@@ -259,8 +255,8 @@ def limit_of(certificate: Tree, name: str, side: int, region: Region) -> Tree:
     if _has_series(certificate, name):
         return limit_at(certificate, approach, region)
     growths = _growths(certificate, name, side, region)
-    is_known = growths is not None
-    for growth in growths or ():
+    is_known = True
+    for growth in growths:
         is_constant = (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO)
         if is_constant and growth.is_sharp and growth.is_exact:
             limits.append(growth.coefficient)

@@ -101,7 +101,6 @@ class Telescopers:
         """The certificate. Its identity holds for values at each point of ``region``."""
         problem = self.problems[form]
         certificate, module = self._certificate(form, operator), problem.module
-        region.context.leave_gap(*problem.assumptions())
         rows = [
             problem.presentation.vector,
             *(row for rows in module.matrices.values() for row in rows),

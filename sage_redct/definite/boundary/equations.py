@@ -11,7 +11,7 @@ from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.integration import Integration
 from sage_redct.definite.boundary.summation import Summation
 from sage_redct.definite.pointwise.context import Context
-from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
 from sage_redct.definite.pointwise.integer_regions import Region, over_classes
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.dfinite.trees import Tree
@@ -111,6 +111,7 @@ class Analysis:
     def homogeneous(self, right: Piecewise) -> Equation:
         """With one free operator: the telescoper, times an annihilator of its right-hand side."""
         (telescoper,), own = self.telescopers.basis.operators, self.telescopers.algebra
+        note_leading_part(telescoper, own.generators[0], right.chambers[0])
         if right.is_zero():
             return Equation(own, telescoper, right)
         other, left = right.annihilator(own.generators[0])

@@ -5,25 +5,33 @@ The radius of an estimate is the error that its method suggests.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Function, Value, Values
-from sage_redct.definite.numerics.extrapolation import limit_of_total, size, with_error
+from sage_redct.definite.numerics.extrapolation import by_levin, limit_of_total, size, with_error
 from sage_redct.definite.numerics.quadrature import over_half_line, over_unit_range
 from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree
 
-# A series is added directly, in blocks, for as long as its terms change quickly.
+# A series is added directly, in blocks, until its terms follow a power of the index.
 FIRST_BLOCK = 16
 # So many negligible terms in a row end a series. Zeros, which may precede any terms, need more.
 NEGLIGIBLE_TERMS, LEADING_ZEROS = 12, 100
 MOST_PRECISION = 2**13
 
 
+def _follows_a_power(first: Any, second: Any, third: Any) -> bool:
+    """From the largest terms of three blocks: whether doubling the index has a steady effect."""
+    if not (first > 0 and second > 0 and third > 0):
+        return False
+    early, late = float((second / first).log()), float((third / second).log())
+    return abs(late - early) <= min(abs(early) / 4 + 0.1, 2)
+
+
 def _grows_for_good(first: Any, second: Any, third: Any) -> bool:
-    """From the largest terms of three blocks: whether the ratio of terms is above 1 and steady."""
+    """Likewise, whether the ratio of terms is above 1 and does not fall."""
     return bool(
         first > 0
         and second > first * 2**4
@@ -36,13 +44,13 @@ class Estimator(Evaluator):
 
     def __init__(self, bits: int, effort: int) -> None:
         super().__init__(effort)
-        self.bits = bits
+        self.bits, self.has_extrapolated = bits, False
 
     def _accurate(self, function: Function, values: Values) -> Any:
         """Digits that cancel are won back by more precision."""
         precision, previous = ctx.prec, None
         while True:
-            self.spend(1 + precision // 512)
+            self.spend(1 + precision // 256)
             with ctx.workprec(precision):
                 value = acb(function(values))
             radius = value.rad()
@@ -64,7 +72,7 @@ class Estimator(Evaluator):
         stream, known, total, quiet = terms(), list[tuple[Any, Any]](), acb(0), 0
         tolerance = arb(2) ** (-self.bits - 16)
         sizes = [arb(0)]
-        while len(sizes) < 5 or sizes[-1] * 2**8 < sizes[-2] or sizes[-1] > sizes[-2] * 2**8:
+        while len(sizes) < 5 or not _follows_a_power(*sizes[-3:]):
             # Each block is as long as all before it.
             sizes.append(arb(0))
             for _ in range(max(len(known), FIRST_BLOCK)):
@@ -73,13 +81,18 @@ class Estimator(Evaluator):
                 if not term.is_finite():
                     return UNKNOWN
                 total, sizes[-1] = total + term, max(sizes[-1], size(term))
-                allowed = tolerance * max(size(total), max(sizes) * tolerance)
+                allowed = max(tolerance * size(total), total.rad())
                 quiet = quiet + 1 if size(term) <= allowed else 0
                 if quiet >= (NEGLIGIBLE_TERMS if max(sizes) > 0 else LEADING_ZEROS):
                     return with_error(total, allowed * 2**8)
             if len(sizes) >= 5 and _grows_for_good(*sizes[-3:]):
                 return UNKNOWN
-        found = limit_of_total(chain(known, stream), 32, self.bits)
+        self.has_extrapolated = True
+        known += islice(stream, max(self.bits - len(known), 0))
+        with ctx.workprec(2 * ctx.prec):
+            found = by_levin(known, self.bits)
+        if found is None:
+            found = limit_of_total(chain(known, stream), 32, self.bits)
         return UNKNOWN if found is None else found
 
     def integral(self, tree: Tree, values: Values) -> Value:
@@ -126,11 +139,15 @@ def estimate(tree: Tree, point: Mapping[str, Tree], bits: int, effort: int) -> A
     estimator = Estimator(bits, effort)
     with ctx.workprec(MOST_PRECISION):
         values = {name: estimator.function(value)({}) for name, value in point.items()}
-    precision = 3 * bits + 20
+    precision, best = 3 * bits + 20, UNKNOWN
     while True:
         with ctx.workprec(precision):
             value = estimator(tree, values)
-        is_plain = not tree.contains(lambda part: part.head == "integrate" or part == INFINITY)
-        if not is_plain or value.rel_accuracy_bits() >= bits or precision > 8 * bits + 400:
-            return value
+        best = value if value.is_finite() else best
+        # Only rounding errors fall with the precision.
+        is_settled = (
+            tree.contains(lambda part: part.head == "integrate") or estimator.has_extrapolated
+        )
+        if is_settled or value.rel_accuracy_bits() >= bits or precision > 8 * bits + 600:
+            return best
         precision *= 3

@@ -8,10 +8,10 @@ grows geometrically they are geometric sequences, which Wynn's algorithm removes
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from math import log, sqrt
+from math import comb, log, sqrt
 from typing import Any
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 GROWTH = 1.25
 # How many of the last totals are extrapolated, for each ten bits.
@@ -55,6 +55,31 @@ def _shrinks(pieces: list[tuple[Any, Any]]) -> bool:
     return bool(spread(1 / 2, 1) <= spread(1 / 8, 1 / 4) * 0.98)
 
 
+def by_levin(terms: list[tuple[Any, Any]], bits: int) -> Any | None:
+    """Levin's transformation: quick if the ratio of terms has a series, and else ``None``."""
+    values = [value for _, value in terms]
+    totals, first = list(accumulate(values)), len(terms) // 4
+    if any(value.contains(0) for value in values[first:]) or not _shrinks(terms):
+        return None
+
+    def transformed(order: int) -> Any:
+        weights = [
+            (-1) ** j * comb(order, j) * arb(first + j + 1) ** (order - 2) / values[first + j].mid()
+            for j in range(order + 1)
+        ]
+        above = sum(
+            (w * total.mid() for w, total in zip(weights, totals[first:], strict=False)), acb(0)
+        )
+        return above / sum(weights, acb(0))
+
+    order = min(bits // 2 + 4, len(terms) - first - 1)
+    best, *others = (transformed(order - step) for step in (0, 1, 3))
+    allowed = arb(2) ** -bits * max(size(best), max(map(size, values)) / 2**10)
+    if best.is_finite() and all(size(best - other) <= allowed for other in others):
+        return with_error(best, allowed + totals[-1].rad())
+    return None
+
+
 def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) -> Any | None:
     """
     The sum of all values, from pairs of a position and a value. The first ``T`` is ``cutoff``.
@@ -73,7 +98,9 @@ def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) 
                 return None
             scale = max(scale, size(known[-1][1]))
         rate = steepness / middle
-        total = sum((value * ((x - middle) * rate).erfc() for x, value in known), acb(0)) / 2
+        with ctx.workprec(2 * bits + 20):
+            window = [((x - middle) * rate).erfc().mid() for x, _ in known]
+        total = sum((value * w for (_, value), w in zip(known, window, strict=True)), acb(0)) / 2
         totals.append(total.mid())
         estimates.append(_wynn(totals[-count:]))
         middle *= GROWTH

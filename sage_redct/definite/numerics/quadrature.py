@@ -22,7 +22,7 @@ Node = tuple[int, Any, Any]
 # No node is the centre of the range, where removable singularities tend to be.
 OFFSET = 0.1171875
 FARTHEST = 7.0
-MOST_SPLITS = 6
+MOST_SPLITS = 4
 
 
 def _finite_node(t: Any) -> Node:
@@ -85,7 +85,7 @@ def _levels(bits: int) -> int:
 
 def over_unit_range(integrand: Integrand, bits: int, splits: int = MOST_SPLITS) -> Any | None:
     """The integral over [0, 1], or ``None``."""
-    found = _double_exponential(integrand, _finite_node, bits, _levels(bits))
+    found = _double_exponential(integrand, _finite_node, bits, _levels(bits) + 2)
     if found is not None or not splits:
         return found
     total = acb(0)

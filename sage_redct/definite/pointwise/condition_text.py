@@ -111,16 +111,15 @@ def _half_plane(value: Tree) -> Statement:
 def _disc(value: Tree) -> Statement:
     scale = multiply(*(factor for factor in value.operands("*") if not factor.symbols))
     rest = multiply(*(factor for factor in value.operands("*") if factor.symbols))
-    if rest.head == "+":
-        scale = ONE * leading_number(rest) if rest.linear() else ONE
-        rest /= scale
-    radius, relation = call("abs", 1 / scale), operator.lt
+    if rest.head == "+" and rest.linear():
+        scale, rest = scale * leading_number(rest), rest / leading_number(rest)
+    radius, relation = to_tree(abs(to_symbolic(1 / scale))), operator.lt
     if rest.head == "^" and (exponent := rest.arguments[1].rational) is not None:
         rest, radius = rest.arguments[0], radius ** (1 / exponent)
         relation = operator.lt if exponent > 0 else operator.gt
     if rest.head == "exp":
-        exponent_tree = rest.arguments[0] - (call("log", radius) if scale != ONE else ZERO)
-        return _half_plane(-exponent_tree if relation is operator.lt else exponent_tree)
+        excess = rest.arguments[0] - (ZERO if radius == ONE else call("log", radius))
+        return _half_plane(-excess if relation is operator.lt else excess)
     return _compared(call("abs", rest), relation, radius)
 
 

@@ -11,6 +11,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from flint import fmpz
+
 from sage_redct.definite.pointwise.constant_signs import (
     compare_modulus,
     imaginary_sign,
@@ -111,6 +113,11 @@ def condition(kind: Kind, value: Operand) -> Condition:
     if not factored.symbols:
         return Condition(kind, factored)
     if kind is Kind.SMALL:
+        scale = abs(leading_number(factored)) if factored.head == "*" else Fraction(1)
+        rest = factored / leading_number(factored) if factored.head == "*" else factored
+        if rest.head == "^" and (count := rest.arguments[1].integer or 0) > 1:
+            root = Fraction(*(int(fmpz(part).root(count)) for part in scale.as_integer_ratio()))
+            factored = root * rest.arguments[0] if root**count == scale else factored
         return Condition(kind, factored * (1 if leading_number(factored) > 0 else -1))
     if _is_inverse(factored):
         # All other kinds say the same of a number and of its inverse.

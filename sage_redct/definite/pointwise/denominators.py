@@ -5,14 +5,16 @@ from math import gcd
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
+from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
 from sage_redct.errors import NotDFiniteError
-from sage_redct.operators.generators import Derivation, Shift
+from sage_redct.operators.generators import Derivation, Generator, Shift
 
 
 def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region) -> bool:
@@ -36,9 +38,21 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
     return all(_avoid_factor(factor, field, region) for factor in found.values())
 
 
+def note_leading_part(operator: Vector, generator: Generator, region: Region) -> None:
+    """An operator is singular where it seems to be only if certain constants are unrelated."""
+    field, parts = operator.field, list(operator.entries.values())
+    if isinstance(generator, Shift) and field.meanings:
+        found = irreducible_factors(operator.entries[max(operator.entries)])
+        parts = [factor for factor, _ in found if len(factor) > 1]
+    region.context.leave_gap(*independence_assumptions(field, field.names_in(parts)))
+
+
 def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
     names, tree = field.names_in([factor]), polynomial_tree(factor, field)
     if not names.issubset(region.integers):
+        if len(factor) > 1 and (tree.symbols or not is_surely_nonzero(tree)):
+            # Only here does truth, and not just minimality, need the constants to be unrelated.
+            region.context.leave_gap(*independence_assumptions(field, names))
         derived = {each.variable for each in region.generators if isinstance(each, Derivation)}
         if tree.symbols.difference(region.integers) and tree.symbols.isdisjoint(derived):
             region.context.ledger.exceptions[tree] = None

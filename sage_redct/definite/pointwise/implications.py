@@ -162,10 +162,17 @@ class Knowledge:
         monomial, own = part[0], {part: Fraction(1)}
         if not (monomial.arguments and monomial.symbols):
             return []
+        facts = _within_one(own) if self._has_small_factors(monomial) else []
         if part[1]:
-            return [(own, "==")] if self._is_real_monomial(monomial) else []
+            return [*facts, (own, "==")] if self._is_real_monomial(monomial) else facts
         sign, is_strict = self._sign_of_monomial(monomial)
-        return [(_combined((sign, own)), ">" if is_strict else ">=")] if sign else []
+        return [*facts, (_combined((sign, own)), ">" if is_strict else ">=")] if sign else facts
+
+    def _has_small_factors(self, monomial: Tree) -> bool:
+        is_power = monomial.head == "^" and (monomial.arguments[1].rational or 0) > 0
+        factors = monomial.arguments[: 1 if is_power else None]
+        is_product = is_power or monomial.head == "*"
+        return is_product and all(self.decide(Condition(Kind.SMALL, each)) for each in factors)
 
     def _is_real_monomial(self, tree: Tree) -> bool:
         if tree.head == "^" and tree.arguments[1].integer is None:
@@ -276,12 +283,7 @@ class Knowledge:
             larger = leading_number(other)
             if kind is Kind.SMALL and other / larger == value / scale and abs(larger) >= abs(scale):
                 return True
-        factors = [each for each in value.operands("*") if each.rational is None]
-        if value.head == "^" and (value.arguments[1].rational or 0) > 0:
-            factors = [value.arguments[0]]
-        elif value.head != "*" or abs(scale) > 1:
-            return None
-        return all(self.decide(Condition(Kind.SMALL, factor)) for factor in factors) or None
+        return (abs(scale) <= 1 and self._has_small_factors(value / scale)) or None
 
 
 def essential(conditions: Iterable[Condition], given: Iterable[Condition] = ()) -> list[Condition]:

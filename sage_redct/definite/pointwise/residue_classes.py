@@ -6,9 +6,8 @@ from fractions import Fraction
 
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
-from sage_redct.definite.pointwise.denominators import avoid_zeros
+from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
 from sage_redct.definite.pointwise.integer_regions import Chamber, Piece
-from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
@@ -124,8 +123,7 @@ class Piecewise:
             guards = reader.ring.guards + [reader.field.embed(row.denominator) for row in rows]
             for chamber in self.chambers:
                 _avoid_in_class(guards, reader, chamber)
-            used = field.names_in(p for row in rows for p in row.polynomials())
-            first.context.leave_gap(*independence_assumptions(field, used))
+            note_leading_part(operator, generator, first)
             return algebra, operator
 
         symbols = sorted(frozenset().union(*(formula.symbols for formula in self.formulas)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sage_redct.definite.asymptotics.enclosures import enclosure_at
 from sage_redct.definite.asymptotics.intervals import reach_of
 from sage_redct.definite.asymptotics.series import Approach
-from sage_redct.definite.asymptotics.singularities import loci
+from sage_redct.definite.asymptotics.singularities import loci, without_idle_roots
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.pointwise.condition_text import statements_of
 from sage_redct.definite.pointwise.conditions import Condition, Kind, Ledger, UnknownError
@@ -52,7 +52,8 @@ class _BySeries:
         leading = polynomial_tree(
             equation.operator.entries[equation.order,], equation.algebra.field
         )
-        found = loci(self.difference, self.name, equation.support.chambers[0])
+        region = equation.support.chambers[0]
+        found = loci(without_idle_roots(self.difference, self.name, region), self.name, region)
         conditions = reach_of(ledger, found, leading, approach, context.knowledge)
         if not self.claim.witnesses(conditions, 1):
             texts = " and ".join(each.text for each in statements_of(essential(conditions)))

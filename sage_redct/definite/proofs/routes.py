@@ -7,7 +7,7 @@ from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
 from sage_redct.definite.proofs.induction import by_induction
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.errors import NotDFiniteError, NoTelescoperError
+from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
 from sage_redct.operators.generators import Generator, Shift
 
 _OTHER_OPERATOR = "Try an operator in another variable."
@@ -60,9 +60,14 @@ def decide(claim: Claim) -> Outcome:
     """By proofs and by series. Nothing here samples the sides."""
     if not claim.moving:
         return _attempt(claim, None)
-    outcomes = []
+    outcomes: list[Outcome] = []
     for generator in claim.moving:
-        outcomes.append(_attempt(claim, generator))
+        try:
+            outcomes.append(_attempt(claim, generator))
+        except UndefinedSumError:
+            # This route takes as generic what an earlier one took as an integer.
+            if not outcomes:
+                raise
         if outcomes[-1].is_final:
             break
     return max(outcomes, key=lambda outcome: outcome.merit)

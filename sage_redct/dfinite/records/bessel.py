@@ -86,6 +86,11 @@ class _Bessel:
             raise ZeroDivisionError
         return ZERO
 
+    def parity(self, facts: Facts, n: Tree, x: Tree) -> int | None:
+        if self.kind not in "JI" or not facts.is_integer(n):
+            return None
+        return 1 if facts.is_integer(n / 2) else -1 if facts.is_integer((n + 1) / 2) else None
+
     def singularities(self, facts: Facts, n: Tree, x: Tree) -> list[Locus]:
         whole = facts.is_integer(n)
         if whole and self.spherical:
@@ -154,6 +159,7 @@ class _Bessel:
             self.ball,
             equations=lambda: second_order(self.name, self.equation()),
             value=self.value,
+            parity=self.parity,
             singularities=self.singularities,
             near=self.near,
             far=self.far,

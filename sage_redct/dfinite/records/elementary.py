@@ -56,6 +56,7 @@ def _wave(name: str, derivative: Rule, weights: tuple[Tree, Tree]) -> Record:
         1,
         getattr(acb, name),
         value=value,
+        parity=lambda facts, x: 1 if name == "cos" else -1,
         derivative=derivative,
         singularities=entire,
         far=lambda facts, ray, x: (

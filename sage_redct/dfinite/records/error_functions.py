@@ -19,6 +19,7 @@ RECORDS = [
         1,
         acb.erf,
         derivative=lambda x: 2 * PI**-HALF * call("exp", -(x**2)),
+        parity=lambda facts, x: -1,
         singularities=entire,
         far=_erf_far,
     ),

@@ -110,6 +110,7 @@ class Record:
     - ``ball(*balls)`` -- an enclosure, with Sage's branch or else not finite
     - ``value(facts, *arguments)`` -- a simpler spelling, or ``None``; ``ZeroDivisionError`` at a
       point where it has no value
+    - ``parity(facts, *arguments)`` -- the factor, 1 or -1, from negating the last argument
     - ``singularities(facts, *arguments)`` -- all loci, as a function of the last argument
     - ``near(facts, point, depth, *arguments)`` -- a formula with :func:`power_series` and
       :func:`big_o`, as the last argument tends to ``point``; ``None`` to use Taylor's series
@@ -132,6 +133,7 @@ class Record:
     # Set only where it is proved that no linear equation of finite order exists.
     is_not_d_finite: bool = False
     value: Rule | None = None
+    parity: Rule | None = None
     singularities: Rule | None = None
     near: Rule | None = None
     far: Rule | None = None
