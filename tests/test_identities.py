@@ -1,0 +1,49 @@
+"""Published identities are proved, and their falsifications are not."""
+
+import pytest
+from identities import ENTRIES, check, evaluate, known_point, parse
+
+from sage_redct import prove_identity
+
+# These take a second or more.
+SLOW = {
+    "andrews-paule",
+    "calkin",
+    "double-sum-fourth-powers",
+    "fibonacci-double",
+    "graf-j0",
+    "hermite-fourier",
+    "hirschhorn",
+    "petkovsek-wilf-zeilberger",
+    "whipple-7f6-4f3",
+}
+SAMPLE = ["central-convolution", "frullani", "bessel-k-schlafli"]
+BY_ID = {entry["id"]: entry for entry in ENTRIES}
+PROVED = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW))
+    for name, entry in BY_ID.items()
+    if entry["release"] == "proved"
+]
+
+
+@pytest.mark.parametrize("name", PROVED)
+def test_proved_without_gap(name):
+    entry = BY_ID[name]
+    sides = parse(entry["lhs"]), parse(entry["rhs"])
+    verdict = prove_identity(*sides, entry["operators"] or None, start=entry["start"])
+    assert verdict, verdict
+    assert verdict.gaps() == []
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in SAMPLE)) for name in BY_ID]
+)
+def test_no_false_verdict(name):
+    check(BY_ID[name])
+
+
+@pytest.mark.parametrize("name", SAMPLE)
+def test_oracle_confirms_the_identity(name):
+    entry = BY_ID[name]
+    left, right = (evaluate(parse(entry[side]), known_point(entry)) for side in ("lhs", "rhs"))
+    assert abs(left - right) < abs(right) / 10**8
