@@ -147,7 +147,7 @@ def test_a_boundary_term_from_logarithmic_series():
     value = parse("-log(1 - a^4)/(2*pi*a^2)")
     assert same(operator, "a*Da + 2")
     assert (a * value.diff(a) + 2 * value - side).normalize().expand().is_trivial_zero()
-    assert sorted(total.assumptions()) == ["Re(a) < 1", "Re(a) > -1", "a is real"]
+    assert sorted(total.assumptions()) == ["abs(Im(a)) < -Re(a) + 1", "abs(Im(a)) < Re(a) + 1"]
 
 
 @pytest.mark.parametrize(
@@ -190,12 +190,12 @@ def test_conditions_on_parameters():
     assert definite_integral(parse("x^n*exp(-a*x)"), x, 0, Infinity, "Sn").assumptions() == [
         "Re(a) > 0"
     ]
-    assert "not zero" in definite_integral(parse("x^n/(x + a)"), x, 0, 1, "Sn").assumptions()[0]
 
 
-def test_an_undecided_limit_is_an_assumption():
-    total = definite_integral(parse("sin(t*x)/x"), x, 0, Infinity, "Dt")
-    assert any("tends to 0 as x -> +Infinity" in each for each in total.assumptions())
+def test_an_oscillating_boundary_term_averages_out():
+    total = definite_integral(parse("cos(t*x)/(1 + x^2)"), x, 0, Infinity, "Dt")
+    assert same(total.differential_equation(), "Dt^2 - 1")
+    assert total.assumptions() == ["t is real", "t != 0"]
 
 
 def test_singularities_are_reported():
@@ -274,15 +274,17 @@ def test_a_right_hand_side_is_dropped_only_if_it_vanishes_everywhere():
     assert (at(side, t="1/2"), at(side, t=2)) == (0, parse("-1/2"))
 
 
-@pytest.mark.parametrize("argument", ["-1 + (x - 1/2)*sqrt(x - 2)", "(x - a)^3", "1 - a*x^2"])
-def test_branch_cuts_are_assumed_of_the_whole_argument(argument):
+@pytest.mark.parametrize(
+    ("argument", "inside", "outside"), [("(x - a)^3", -1, 2), ("1 - a*x^2", -3, 2)]
+)
+def test_branch_cuts_give_conditions_on_the_whole_argument(argument, inside, outside):
     total = definite_integral(parse(f"x^n*log({argument})"), x, 0, 1, "Sn")
-    assert any(
-        each.startswith(f"{parse(argument)} is not zero or negative")
-        for each in total.assumptions()
-    )
+    assert not total.gaps()
+    assert [all(bool(at(each, a=a)) for each in total.conditions()) for a in (inside, outside)] == [
+        True,
+        False,
+    ]
 
 
-def test_an_oscillating_integral_is_not_called_divergent():
-    total = definite_integral(parse("exp(I*x)/x^(1/pi)"), x, 1, Infinity)
-    assert total.assumptions() == ["the integral converges as x -> +Infinity"]
+def test_an_oscillating_integral_converges_by_dirichlets_test():
+    assert definite_integral(parse("exp(I*x)/x^(1/pi)"), x, 1, Infinity).assumptions() == []

@@ -129,9 +129,12 @@ def test_convergence_is_proved_or_assumed(text, operators, assumed):
     assert all(each in repr(total) and each in latex(total) for each in assumed)
 
 
-def test_undecided_convergence_is_listed():
-    total = definite_sum(parse("legendre_P(k, x)*t^k"), k, 0, Infinity, "Dt")
-    assert "converges" in total.assumptions()[0]
+@pytest.mark.parametrize(("argument", "radius"), [("1/2", "1"), ("5/4", "1/2")])
+def test_the_radius_of_a_generating_function(argument, radius):
+    conditions = definite_sum(parse("legendre_P(k, x)*t^k"), k, 0, Infinity, "Dt").conditions()
+    for factor, converges in (("99/100", True), ("101/100", False)):
+        value = parse(f"{radius}*{factor}")
+        assert all(bool(at(each, x=argument, t=value)) for each in conditions) == converges
 
 
 def test_a_certificate_with_a_nonzero_limit():
@@ -207,7 +210,7 @@ def test_bad_sums(arguments, error, message):
 
 
 def test_what_does_not_diverge_and_what_does():
-    assert definite_sum(parse("sin(pi*n)*k"), k, 1, Infinity, "Sn").assumptions()
+    assert definite_sum(parse("sin(pi*n)*k"), k, 1, Infinity, "Sn").terms(2) == [0, 0]
     with pytest.raises(UndefinedSumError, match="diverges"):
         definite_sum(x**k, k, -Infinity, Infinity)
 

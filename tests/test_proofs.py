@@ -61,11 +61,13 @@ TRUE = {
 
 
 @pytest.mark.parametrize("name", TRUE)
-def test_proved_without_assumptions(name):
+def test_proved_without_gaps(name):
     left, right, operators = TRUE[name]
     verdict = prove_identity(parse(left), parse(right), operators)
     assert verdict
-    assert (verdict.status, verdict.assumptions()) == ("proved", [])
+    assert (verdict.status, verdict.gaps()) == ("proved", [])
+    # Only a branch cut calls for a condition here.
+    assert bool(verdict.conditions()) == (name in ("multiplication theorem", "Bessel and Legendre"))
     assert "So the identity holds" in repr(verdict)
 
 
@@ -132,21 +134,24 @@ def test_undecided(left, right, operators, reason):
 
 
 @pytest.mark.parametrize(
-    ("left", "right", "is_true"),
+    ("left", "right", "allowed"),
     [
-        ("sin(1/x)", "0", False),
-        ("bessel_J(0, 1/x)", "0", False),
-        ("Integral(1/y, y, x, 2*x)", "0", False),
-        ("Integral(exp(y)/y, y, x, 2*x)", "log(2) + Integral((exp(y) - 1)/y, y, x, 2*x)", True),
-        ("log(-1 - I*x)", "log(1 + I*x) + I*pi", False),
-        ("Integral(exp(x*y), y, 0, oo)", "-1/sqrt(x^2)", False),
-        ("Integral(exp(x*y), y, 0, oo)", "1/sqrt(x^2)", True),
-        ("Integral(1/(x^2 + y^2), y, 0, x)", "pi/4/x", True),
+        ("sin(1/x)", "0", ["disproved"]),
+        ("bessel_J(0, 1/x)", "0", ["disproved"]),
+        ("Integral(1/y, y, x, 2*x)", "0", ["disproved"]),
+        (
+            "Integral(exp(y)/y, y, x, 2*x)",
+            "log(2) + Integral((exp(y) - 1)/y, y, x, 2*x)",
+            ["proved", "undecided"],
+        ),
+        ("log(-1 - I*x)", "log(1 + I*x) + I*pi", ["disproved"]),
+        ("Integral(exp(x*y), y, 0, oo)", "-1/sqrt(x^2)", ["disproved"]),
+        ("Integral(exp(x*y), y, 0, oo)", "1/sqrt(x^2)", ["proved"]),
+        ("Integral(1/(x^2 + y^2), y, 0, x)", "pi/4/x", ["proved", "undecided"]),
     ],
 )
-def test_series_at_awkward_points_mislead_no_verdict(left, right, is_true):
-    status = prove_identity(parse(left), parse(right), "Dx").status
-    assert status != ("disproved" if is_true else "proved")
+def test_series_at_awkward_points(left, right, allowed):
+    assert prove_identity(parse(left), parse(right), "Dx").status in allowed
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What the user lets us assume, and how a result's conditions are checked, shown and saved."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import eq
 from typing import Any
 
 from sage_redct.definite.pointwise.condition_text import (
@@ -35,6 +36,13 @@ class Premises:
                 raise ValueError(
                     f"assuming has {statement.text}, but {min(foreign)} is not a free symbol here"
                 )
+            if statement.relation.operator() is eq and any(
+                each.kind is Kind.NONNEGATIVE
+                and each.value.is_rational_function()
+                and not each.symbols <= integers.keys()
+                for each in conditions
+            ):
+                raise ValueError(f"results are for generic parameters: substitute {statement.text}")
         self.note_sage()
         self.conditions = [each for _, conditions in self.given for each in conditions]
         if self.conditions and not any(points(self.conditions, (), integers, 1)):
@@ -43,11 +51,7 @@ class Premises:
                 each.symbols or each.holds() for each in self.conditions
             ):
                 raise ValueError(f"no point satisfies {texts}")
-            if any(each.symbols for each in self.conditions):
-                raise ValueError(
-                    f"no generic point was found at which {texts}; "
-                    "to fix a parameter, substitute its value"
-                )
+            raise ValueError(f"no point was found at which {texts}")
 
     def note_sage(self) -> None:
         """Sage's own assumptions shape what we return, so they join the conditions."""

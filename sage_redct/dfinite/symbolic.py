@@ -1,4 +1,4 @@
-"""Conversion between Sage's symbolic expressions and trees. Nothing here calls Maxima."""
+"""Conversion between Sage's symbolic expressions and trees."""
 
 import operator
 from fractions import Fraction
@@ -18,6 +18,7 @@ from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.conversion import field_of, from_sage
 from sage_redct.arithmetic.numbers import (
+    AlgebraicInteger,
     exact_value,
     express_number,
     primitive_element,
@@ -174,6 +175,17 @@ def symbolic_function(name: str, count: int) -> Any:
     return known or function_factory(name, count)
 
 
+@cache
+def _in_radicals(number: AlgebraicInteger) -> Any:
+    """Sage asks Maxima for this, so it is spared the easy cases and the hopeless ones."""
+    constant, *middle, _ = number.coefficients
+    if middle == [0]:
+        return SR(-constant).sqrt() * (1 if number.position else -1)
+    if len(middle) > 3 and sum(map(bool, middle)) > 1:
+        return SR(exact_value(number))
+    return SR(exact_value(number).radical_expression())
+
+
 def to_symbolic(tree: Tree) -> Any:
     """The Sage expression of a tree."""
     head = tree.head
@@ -182,7 +194,7 @@ def to_symbolic(tree: Tree) -> Any:
     if head == "symbol":
         return SR.symbol(tree.value)
     if head == "algebraic":
-        return SR(exact_value(tree.value).radical_expression())
+        return _in_radicals(tree.value)
     if held := spelled_out(tree):
         return to_symbolic(held)
     arguments = [to_symbolic(argument) for argument in tree.arguments]

@@ -1,6 +1,7 @@
 """The series of an expression as its variable approaches a point from one side."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from math import factorial
 
@@ -8,7 +9,7 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.definite.asymptotics.series import Approach, Scale, Series, UndecidedError
 from sage_redct.definite.asymptotics.singularities import is_generically_nonzero
 from sage_redct.definite.asymptotics.under_the_sign import UnderTheSign
-from sage_redct.definite.pointwise.conditions import Condition, Kind, leading_number
+from sage_redct.definite.pointwise.conditions import Condition, Kind, UnknownError, leading_number
 from sage_redct.definite.pointwise.constant_signs import real_sign
 from sage_redct.definite.pointwise.evaluation import RegionFacts, UndefinedTermError, regular
 from sage_redct.definite.pointwise.implications import Knowledge
@@ -20,7 +21,7 @@ from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.records import definition_of, record_of
 from sage_redct.dfinite.records.coefficients import choose
-from sage_redct.dfinite.records.record import Locus, Ray, Singularity
+from sage_redct.dfinite.records.record import Ray, Singularity
 from sage_redct.dfinite.trees import BINDERS, Tree, as_tree, call, fresh_symbol, symbol
 from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Derivation
@@ -86,8 +87,8 @@ class _Expander:
             base, exponent = tree.arguments
             if name in exponent.symbols:
                 return self.series(call("exp", exponent * call("log", base)))
-            if not self.region.is_integer(exponent):
-                self.check_side(Locus(base, Singularity.CUT, from_above=True))
+            if not (self.region.is_integer(exponent) or self.keeps_its_side(base, True)):
+                return self.size(tree).bound()
             return self.power(self.series(base), exponent)
         if rewrite := record_of(head).rewrite:
             return self.series(rewrite(*tree.arguments))
@@ -123,11 +124,15 @@ class _Expander:
             require(self.region, Kind.NONZERO, found[0].tree())
         return found
 
-    def check_side(self, locus: Locus) -> None:
-        """A series is that of the principal branch only if it does not start on the cut."""
-        leading, _, _, rest = self.series(locus.vanishing).factored()
-        if not (locus.from_above and (not rest.orders() or self.is_real(locus.vanishing))):
+    def keeps_its_side(self, argument: Tree, from_above: bool) -> bool:
+        """A series is that of the principal branch if it does not start on the cut, or stays."""
+        leading, _, _, rest = self.series(argument).factored()
+        if from_above and (not rest.orders() or self.is_real(argument)):
+            return True
+        with suppress(UnknownError):
             require(self.region, Kind.OFF_CUT, leading.tree())
+            return True
+        return False
 
     def is_real(self, tree: Tree) -> bool:
         name, position = self.approach.variable, self.approach.position
@@ -190,12 +195,9 @@ class _Expander:
         argument = self.series(arguments[position])
         if tree.head == "exp":
             return self.exp(argument)
-        found = record.singularities(self.facts, *arguments) if record.singularities else None
-        for locus in found or ():
-            if locus.kind is Singularity.CUT:
-                self.check_side(locus)
         if tree.head == "log":
-            return self.log(argument)
+            logarithm = self.log(argument)
+            return logarithm if self.keeps_its_side(arguments[0], True) else self.one.bound()
         large, constant, small = argument.split()
         if large.terms:
             ray = Ray(self.depth, self.is_precise, lambda: self.side(large))
@@ -204,8 +206,12 @@ class _Expander:
                 raise UndecidedError
             return self.series(formula)
         point = constant.tree()
+        found = record.singularities(self.facts, *arguments) if record.singularities else None
         if found is None and isinstance(tree.head, str):
             raise UndecidedError
+        for vanishing, kind, from_above in found or ():
+            if kind is Singularity.CUT and not self.keeps_its_side(vanishing, from_above):
+                raise UndecidedError
         if record.near and (formula := record.near(self.facts, point, self.depth, *arguments)):
             return self.series(formula)
         if record.derivative and found:

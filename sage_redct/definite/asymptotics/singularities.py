@@ -36,7 +36,7 @@ def loci(tree: Tree, name: str, region: Region) -> list[Located]:
 
 
 def without_idle_roots(tree: Tree, name: str, region: Region) -> Tree:
-    """A function with the same loci, but for the cuts of square roots whose sign does not matter."""
+    """One with the same loci, but for the cuts of square roots whose sign does not matter."""
 
     def is_root(part: Tree) -> bool:
         return part.head == "^" and (part.arguments[1].rational or ONE.value).denominator == 2

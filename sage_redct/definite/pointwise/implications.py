@@ -289,6 +289,14 @@ class Knowledge:
 def essential(conditions: Iterable[Condition], given: Iterable[Condition] = ()) -> list[Condition]:
     """The conditions without those that follow from the others and from ``given``."""
     kept, fixed = list(dict.fromkeys(conditions)), list(given)
+    whole = Knowledge(fixed + kept)
+    kept = [
+        each._replace(kind=Kind.POSITIVE)
+        if each.kind in (Kind.RIGHT, Kind.OFF_CUT) and whole.is_real(each.value)
+        else each
+        for each in kept
+    ]
+    kept = list(dict.fromkeys(kept))
     for candidate in kept[::-1]:
         others = [each for each in kept if each != candidate]
         if Knowledge(fixed + others).decide(candidate):

@@ -10,6 +10,7 @@ from sage_redct.dfinite.records.record import (
     Record,
     Rule,
     Singularity,
+    big_o,
     cuts,
     entire,
     off_cuts,
@@ -75,18 +76,18 @@ def _inverse(name: str, derivative: Rule, vanishing: Rule, **more: Rule) -> Reco
         derivative=derivative,
         singularities=lambda facts, x: cuts(*vanishing(x)),
         near=more.get("near"),
-        far=more.get("far"),
+        far=more.get("far", lambda facts, ray, x: big_o(ONE)),
     )
 
 
-def _arctan_far(facts: Facts, ray: Ray, x: Tree) -> Tree | None:
+def _arctan_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
     side = ray.side()
-    return side * PI / 2 - call("arctan", 1 / x) if side else None
+    return side * PI / 2 - call("arctan", 1 / x) if side else big_o(ONE)
 
 
-def _arcsinh_far(facts: Facts, ray: Ray, x: Tree) -> Tree | None:
+def _arcsinh_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
     side = ray.side()
-    return side * call("log", side * x * (1 + (1 + x**-2) ** HALF)) if side else None
+    return side * call("log", side * x * (1 + (1 + x**-2) ** HALF)) if side else big_o(ONE)
 
 
 def _arctanh_near(facts: Facts, point: Tree, depth: int, x: Tree) -> Tree | None:
