@@ -4,6 +4,7 @@ from typing import Any
 
 from sage_redct.definite.boundary.integration import CONTOUR
 from sage_redct.definite.pointwise.condition_text import read_assuming
+from sage_redct.definite.pointwise.spelling import bound_symbols
 from sage_redct.definite.sum_or_integral import Definite
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree, call, symbol
@@ -23,7 +24,10 @@ def _definite(
         bounds = (each if isinstance(each, Tree) else to_tree(each) for each in given[1:])
         tree = call(head, tree, symbol(variable_name(given[0])), *bounds)
     bound = (Shift if head == "sum" else Derivation)(tree.arguments[1].value)
-    result = Definite(tree, free_generators(operators, bound), progress, read_assuming(assuming))
+    generators = free_generators(operators, bound)
+    if operators is None:
+        generators = tuple(Shift(name) for name in bound_symbols(tree) if name != bound.variable)
+    result = Definite(tree, generators, progress, read_assuming(assuming))
     result._analyse()
     return result
 
@@ -47,7 +51,7 @@ def definite_sum(
     - ``variable`` -- the index
     - ``lower``, ``upper`` -- integer-linear in the shifted variables, floors of such forms over an
       integer, or infinite; a sum over an empty range is zero
-    - ``operators`` -- such as ``"Sn"``
+    - ``operators`` -- such as ``"Sn"``; by default the shifts of the symbols in the bounds
     - ``assuming`` -- relations such as ``a > 0`` that may be taken for granted
     - ``progress`` -- as for :func:`telescoping_ideal`
 

@@ -1,13 +1,21 @@
 """The small records that definite sums and integrals return."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.symbolic import to_symbolic
+from sage_redct.dfinite.trees import ZERO, Tree, tree_of
+from sage_redct.operators.algebra import Algebra
+from sage_redct.operators.groebner import trimmed
+from sage_redct.operators.interface import to_sage
+from sage_redct.telescoping.display import operator_text
 
 
 class Relation(tuple[Any, Any]):
     """
     The pair of an ``operator`` and its ``right_hand_side`` on a sum or an integral.
 
-    It holds at all integer points that satisfy the inequalities in ``region``.
+    It holds at all integer points that satisfy the relations in ``region``.
 
     EXAMPLES::
 
@@ -26,6 +34,28 @@ class Relation(tuple[Any, Any]):
     @property
     def right_hand_side(self) -> Any:
         return self[1]
+
+
+class Line(NamedTuple):
+    """A relation, with its operator as plain data."""
+
+    algebra: Algebra
+    operator: Vector
+    relation: Relation
+    is_homogeneous: bool
+
+    @staticmethod
+    def of(algebra: Algebra, operator: Vector, right: Tree, region: list[Any]) -> "Line":
+        basis = trimmed(algebra, [operator])
+        (own,), key = basis.operators, max(operator.entries)
+        # Normalising may scale the operator.
+        scale = tree_of(algebra.field(own[key]) / operator[key])
+        relation = Relation((to_sage(own, basis.algebra), to_symbolic(scale * right)))
+        relation.region = region
+        return Line(basis.algebra, own, relation, right == ZERO)
+
+    def text(self, latex: bool) -> str:
+        return operator_text(self.operator, self.algebra, latex)
 
 
 class ClosedForm(tuple[Any, int]):

@@ -12,16 +12,27 @@ from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.boundary.equations import Analysis, Equation, quantity_of
+from sage_redct.definite.boundary.chambers import Atlas, Stated
+from sage_redct.definite.boundary.equations import (
+    Analysis,
+    AnalysisByParts,
+    Equation,
+    analysis_of,
+    quantity_of,
+)
 from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
 from sage_redct.definite.numerics.sage_numbers import numerical_value
-from sage_redct.definite.pointwise.condition_text import Given, Statement
-from sage_redct.definite.pointwise.conditions import UnknownError
-from sage_redct.definite.pointwise.integer_regions import Chamber
+from sage_redct.definite.pointwise.cells import Cell
+from sage_redct.definite.pointwise.condition_text import Given, Statement, statements_for
+from sage_redct.definite.pointwise.conditions import Ledger, UnknownError
+from sage_redct.definite.pointwise.integer_regions import Chamber, SectionError
 from sage_redct.definite.pointwise.residue_classes import Piecewise
+from sage_redct.definite.pointwise.spelling import as_in_books
 from sage_redct.definite.premises import Premises, footnotes, read_given, write_given
-from sage_redct.definite.results import ClosedForm, Relation
+from sage_redct.definite.proofs import Verdict
+from sage_redct.definite.proofs.satisfying import satisfies
+from sage_redct.definite.results import ClosedForm, Line, Relation
 from sage_redct.definite.solving.closed_forms import closed_form
 from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
@@ -35,11 +46,8 @@ from sage_redct.operators.generators import (
     Shift,
     generator_named,
 )
-from sage_redct.operators.groebner import trimmed
-from sage_redct.operators.interface import to_sage
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping import storage
-from sage_redct.telescoping.display import operator_text
 
 # How many indices below its proved range a relation is checked at, to print a wider one.
 MOST_CHECKS = 12
@@ -53,6 +61,11 @@ def _inequalities(support: Piecewise) -> list[Any]:
         to_symbolic(form) >= int(least + -least % periods.get(form, 1))
         for form, least in conditions
     ]
+
+
+def _line_of(stated: Stated) -> Line:
+    region = [each.relation for each in statements_for(stated.cell)]
+    return Line.of(stated.algebra, stated.operator, stated.right, region)
 
 
 class Definite(SageObject):
@@ -78,13 +91,15 @@ class Definite(SageObject):
     ) -> None:
         self._generators, self._progress = generators, progress
         self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
+        self._typed, held = held, as_in_books(held, frozenset(self._integers))
         self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
         self._held = self._premises.apart_from_indices(held)
         self._context = new_context(self._premises.conditions)
         self._equations: list[Equation] = []
         self._regions: dict[str, Statement] = {}
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
-        self._start, self._analyse = cache(self._find_start), cache(self._find_relations)
+        self._start, self._single = cache(self._find_start), cache(self._find_relations)
+        self._atlas, self._walls = cache(self._find_atlas), cache(self._find_walls)
 
     @contextmanager
     def _deriving(self) -> Iterator[None]:
@@ -93,25 +108,28 @@ class Definite(SageObject):
             yield
             self._premises.witness(self._context.so_far().conditions)
 
-    def _find_relations(self) -> tuple[Analysis, list[tuple[Vector, Piecewise]]]:
+    def _find_relations(self) -> tuple[Analysis | AnalysisByParts, list[tuple[Vector, Piecewise]]]:
+        """With at most one shift."""
         with self._deriving():
             if not self._generators:
                 # Even without a telescoper, this says whether the quantity exists.
-                quantity_of(self._held, ()).value(Chamber(self._context))
-            analysis = self._analysed(self._generators, self._generators)
+                with suppress(SectionError):
+                    quantity_of(self._held, ()).value(Chamber(self._context))
+            analysis = analysis_of(self._held, self._context, self._generators, self._generators)
             return analysis, [(each, self._cleaned(right)) for each, right in analysis.relations]
 
-    @property
-    def _analysis(self) -> Analysis:
-        return self._analyse()[0]
+    def _find_atlas(self) -> Atlas:
+        whole = Cell.orthant(dict.fromkeys(self._integers, 0))
+        with self._deriving():
+            return Atlas(self._held, self._generators, whole, self._context)
 
-    @property
-    def _relations(self) -> list[tuple[Vector, Piecewise]]:
-        return self._analyse()[1]
+    def _find_walls(self) -> list[Line]:
+        atlas = self._atlas()
+        with self._deriving():
+            return list(map(_line_of, atlas.walls()))
 
-    def _analysed(self, free: tuple[Generator, ...], moving: tuple[Generator, ...]) -> Analysis:
-        integers = tuple(each.variable for each in moving if isinstance(each, Shift))
-        return Analysis(quantity_of(self._held, integers), self._context, free, moving)
+    def _analyse(self) -> None:
+        (self._atlas if len(self._integers) > 1 else self._single)()
 
     def _cleaned(self, right: Piecewise) -> Piecewise:
         """A right-hand side, written as zero if it provably is."""
@@ -126,35 +144,31 @@ class Definite(SageObject):
         return _restore, (
             {
                 "version": storage.VERSION,
-                "held": storage.write_tree(self._held),
+                "held": storage.write_tree(self._typed),
                 "generators": names,
                 "assuming": [write_given(each) for each in self._premises.given],
             },
         )
 
     def _described(self) -> str:
-        body, index, lower, upper = map(describe, self._held.arguments)
+        body, index, lower, upper = map(describe, self._typed.arguments)
         if self._held.arguments[2] == CONTOUR:
             return f"Integral of {body} in {index} along a closed contour"
         kind = "Sum" if self._held.head == "sum" else "Integral"
         return f"{kind} of {body} for {index} from {lower} to {upper}"
 
-    def _lines(self, latex: bool) -> list[tuple[str, Any, list[Any]]]:
-        lines = []
-        for (operator, _), relation in zip(self._relations, self.relations(), strict=True):
-            # The right-hand side belongs to the trimmed operator, whose sign may differ.
-            basis = trimmed(self._analysis.telescopers.algebra, [operator])
-            text = operator_text(basis.operators[0], basis.algebra, latex)
-            lines.append((text, relation.right_hand_side, relation.region))
-        return lines
-
     def _repr_(self) -> str:
         try:
-            lines = [self._described() + (", which satisfies" if self._relations else "")]
+            lines = [self._described() + (", which satisfies" if self._lines else "")]
         except (TelescopingError, NotImplementedError) as error:
             # A saved object opens even if today's checks refuse what it once stated.
             return f"{self._described()}, of which nothing is proved: {error}"
-        for operator, right, region in self._lines(latex=False):
+        for line in self._lines:
+            operator, (_, right), region = (
+                line.text(latex=False),
+                line.relation,
+                line.relation.region,
+            )
             text = str(right) if len(str(right)) <= 500 else "... (see relations())"
             lines.append(
                 f"  ({operator}) S = {text}"
@@ -163,15 +177,28 @@ class Definite(SageObject):
         return "\n".join(lines + self._footnotes())
 
     def _footnotes(self) -> list[str]:
-        return footnotes([each.text for each in self._statements()], self.gaps())
+        notes = []
+        if len(self._integers) > 1:
+            notes.append("relations() also has those on the walls between these chambers")
+            notes += (
+                f"nothing is stated for {', '.join(each.text for each in statements_for(cell))}: {error}"
+                for cell, error in self._atlas().omitted
+                if len(cell.names) == len(self._integers)
+            )
+        return notes + footnotes([each.text for each in self._statements()], self.gaps())
 
     def _latex_(self) -> str:
         closed = self._held.arguments[2] == CONTOUR
-        body, index = (to_symbolic(each)._latex_() for each in self._held.arguments[:2])
+        body, index = (to_symbolic(each)._latex_() for each in self._typed.arguments[:2])
         lines = [
-            "S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._held)._latex_())
+            "S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._typed)._latex_())
         ]
-        for operator, right, region in self._lines(latex=True):
+        for line in self._lines:
+            operator, (_, right), region = (
+                line.text(latex=True),
+                line.relation,
+                line.relation.region,
+            )
             where = rf" \qquad ({', '.join(each._latex_() for each in region)})" if region else ""
             text = right._latex_() if len(str(right)) <= 500 else r"\cdots"
             lines.append(rf"\left({operator}\right) S = {text}{where}")
@@ -181,25 +208,25 @@ class Definite(SageObject):
         )
 
     @cached_property
-    def _public_relations(self) -> list[Relation]:
-        relations = []
+    def _lines(self) -> list[Line]:
+        """The relations, but for those on walls."""
         self._premises.note_sage()
-        for operator, right in self._relations:
-            basis = trimmed(self._analysis.telescopers.algebra, [operator])
-            # Putting the variables in order can change the sign of the operator.
-            sign = 1 if basis.operators[0] == operator.over(basis.algebra.field) else -1
-            side = to_symbolic(sign * right.tree())
-            relations.append(Relation((to_sage(basis.operators[0], basis.algebra), side)))
-            relations[-1].region = _inequalities(right)
+        if len(self._integers) > 1:
+            return list(map(_line_of, self._atlas().chambers))
+        (analysis, relations), lines = self._single(), []
+        for operator, right in relations:
+            region = _inequalities(right)
             if len(self._generators) == len(self._integers) == 1:
-                relations[-1].region = [
-                    to_symbolic(symbol(self._integers[0])) >= self._relation_start()
-                ]
-        return relations
+                region = [to_symbolic(symbol(self._integers[0])) >= self._relation_start()]
+            lines.append(Line.of(analysis.algebra, operator, right.tree(), region))
+        return lines
 
     def relations(self) -> list[Relation]:
         """
         Each generator of the telescopers, with what it makes of the sum or the integral.
+
+        With several shifts there are relations for each chamber, and then for each wall and each
+        remaining point, so that every point at which the sum exists lies in the ``region`` of one.
 
         EXAMPLES::
 
@@ -207,7 +234,8 @@ class Definite(SageObject):
             sage: definite_sum(1/binomial(n, k), k, 0, n, "Sn").relations()
             [((2*n + 2)*Sn - n - 2, 2*n + 2)]
         """
-        return list(self._public_relations)
+        walls = self._walls() if len(self._integers) > 1 else []
+        return [line.relation for line in (*self._lines, *walls)]
 
     def _chosen(self, kind: type[Generator], variable: Any) -> Generator:
         word = "shift" if kind is Shift else "derivation"
@@ -226,9 +254,10 @@ class Definite(SageObject):
         self._analyse()
         with self._deriving():
             if len(self._generators) == 1:
-                return self._analysis.homogeneous(self._relations[0][1])
+                analysis, relations = self._single()
+                return analysis.homogeneous(relations[0][1])
             others = (Shift(name) for name in self._integers if name != generator.variable)
-            analysis = self._analysed((generator,), (generator, *others))
+            analysis = analysis_of(self._held, self._context, (generator,), (generator, *others))
             return analysis.homogeneous(self._cleaned(analysis.relations[0][1]))
 
     def _operator(self, generator: Generator) -> Any:
@@ -266,6 +295,29 @@ class Definite(SageObject):
         """
         return self._operator(self._chosen(Derivation, variable))
 
+    def satisfies(self, operator: Any) -> Verdict:
+        """
+        Prove or refute that an operator annihilates the sum or the integral.
+
+        With one shift, a proof has the index from which that holds as ``valid_from``, and a
+        refutation is for every start.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: S = definite_sum(binomial(n, 2*k), k, 0, n)
+            sage: verdict = S.satisfies("Sn^2 - 4"); verdict.status, verdict.valid_from
+            ('proved', 1)
+            sage: S.satisfies("Sn - 3").status
+            'disproved'
+        """
+        self._analyse()
+        known = [(each.algebra, each.operator) for each in self._lines if each.is_homogeneous]
+        with showing_progress(self._progress):
+            return satisfies(
+                self._held, self._generators, operator, self._premises, known, self._context.ledger
+            )
+
     def _sequence(self) -> Equation:
         if len(self._integers) != 1:
             raise ValueError("this needs exactly one shifted variable")
@@ -296,8 +348,8 @@ class Definite(SageObject):
 
     def _relation_start(self) -> int:
         """Where the only relation holds from: its proved range, and some direct checks below it."""
-        ((operator, right),), (name,) = self._relations, self._integers
-        equation = Equation(self._analysis.telescopers.algebra, operator, right)
+        (analysis, ((operator, right),)), (name,) = self._single(), self._integers
+        equation = Equation(analysis.algebra, operator, right)
         start = proved = right.threshold(name) + -right.threshold(name) % len(right.formulas)
         while start > max(proved - MOST_CHECKS, 0):
             if not self._holds_at(equation, start - 1, right.tree()):
@@ -421,7 +473,7 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)*cos(t)^k, k, 0, n, "Sn").constants()
             {'cos_t': cos(t)}
         """
-        found = [(self._analysis.telescopers.algebra, each) for each, _ in self._relations]
+        found = [(each.algebra, each.operator) for each in self._lines]
         found += ((each.algebra, each.operator) for each in self._equations)
         return {
             name: to_symbolic(generator_tree(algebra.field, name))
@@ -431,13 +483,12 @@ class Definite(SageObject):
         }
 
     def _statements(self) -> list[Statement]:
-        self.relations()
-        regions = {}
-        if len(self._integers) > 1:
-            chambers = [chamber for _, right in self._relations for chamber in right.chambers]
-            regions = {str(e): Statement(e, str(e)) for e in _inequalities(Piecewise(chambers, []))}
-        regions |= {key: each for key, each in self._regions.items() if key not in regions}
-        return [*self._premises.statements(self._context.ledger.conditions), *regions.values()]
+        return [*self._premises.statements(self._ledger().conditions), *self._regions.values()]
+
+    def _ledger(self) -> Ledger:
+        """Finding where the relations start may add to it."""
+        self._lines  # noqa: B018
+        return self._context.ledger
 
     def conditions(self) -> list[Any]:
         """
@@ -466,8 +517,7 @@ class Definite(SageObject):
             sage: definite_integral(f, x, operators="Sn", closed=True).gaps()
             ['the integrand returns to the same branch along the contour']
         """
-        self.relations()
-        return list(self._context.ledger.gaps)
+        return list(self._ledger().gaps)
 
     def assumptions(self) -> list[str]:
         """

@@ -197,6 +197,8 @@ def to_symbolic(tree: Tree) -> Any:
         return _in_radicals(tree.value)
     if held := spelled_out(tree):
         return to_symbolic(held)
+    if (record := record_of(head)).is_private and record.rewrite:
+        return to_symbolic(record.rewrite(*tree.arguments))
     arguments = [to_symbolic(argument) for argument in tree.arguments]
     if head in ("+", "*"):
         return add_vararg(*arguments) if head == "+" else mul_vararg(*arguments)

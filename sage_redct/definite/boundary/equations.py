@@ -1,23 +1,27 @@
 """The inhomogeneous relations and the homogeneous equations of a sum or an integral."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.conversion import join
+from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import content, integer_roots
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.integration import Integration
 from sage_redct.definite.boundary.summation import Summation
+from sage_redct.definite.pointwise.cells import Direction
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
-from sage_redct.definite.pointwise.integer_regions import Region, over_classes
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Region, SectionError, over_classes
 from sage_redct.definite.pointwise.residue_classes import Piecewise
-from sage_redct.dfinite.trees import Tree
-from sage_redct.errors import NotDFiniteError, NoTelescoperError
+from sage_redct.dfinite.trees import ZERO, Tree
+from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
 from sage_redct.operators.algebra import Algebra, leading_monomial, normalized
-from sage_redct.operators.generators import Generator
+from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import trimmed
 from sage_redct.operators.interface import to_sage
 
@@ -90,12 +94,20 @@ class Analysis:
         context: Context,
         free: Sequence[Generator],
         moving: Sequence[Generator],
+        directions: Sequence[Direction] = (),
     ) -> None:
+        self.directions = directions
         self.quantity, self.context, self.moving = quantity, context, tuple(moving)
         forms = [
-            form for _, found in over_classes(context, moving, quantity.forms) for form in found
+            form
+            for _, found in over_classes(context, moving, quantity.forms, directions)
+            for form in found
         ]
         self.telescopers = telescopers_for(quantity, forms, free, context)
+
+    @property
+    def algebra(self) -> Algebra:
+        return self.telescopers.algebra
 
     @cached_property
     def relations(self) -> list[tuple[Vector, Piecewise]]:
@@ -106,7 +118,9 @@ class Analysis:
         def boundary(region: Region) -> Tree:
             return self.quantity.boundary(self.telescopers, operator, region)
 
-        return Piecewise.of(over_classes(self.context, self.moving, boundary)).simplified()
+        return Piecewise.of(
+            over_classes(self.context, self.moving, boundary, self.directions)
+        ).simplified()
 
     def homogeneous(self, right: Piecewise) -> Equation:
         """With one free operator: the telescoper, times an annihilator of its right-hand side."""
@@ -122,3 +136,61 @@ class Analysis:
         for chamber in right.chambers:
             avoid_zeros([content(product.entries.values())], algebra.field, chamber)
         return Equation(algebra, normalized(product), right, factors)
+
+
+def equation_of(
+    tree: Tree,
+    generator: Generator,
+    integers: Sequence[str],
+    context: Context,
+    directions: Sequence[Direction] = (),
+    values: Mapping[str, Tree] | None = None,
+) -> Equation:
+    """A homogeneous equation for any expression, in one generator, on a chamber of ``integers``."""
+    others = [name for name in integers if name != generator.variable]
+    pieces = over_classes(
+        context,
+        [generator, *map(Shift, others)],
+        lambda chamber: regular(tree, chamber, values),
+        directions,
+        frozenset(others),
+    )
+    support = Piecewise.of(pieces)
+    return Equation(*support.annihilator(generator), support)
+
+
+class AnalysisByParts:
+    """For a sum that is cut up by residue classes first: a homogeneous equation in each generator."""
+
+    def __init__(self, equations: list[Equation]) -> None:
+        self._equations = equations
+        field = reduce(join, (each.algebra.field for each in equations), Field(()))
+        self.algebra = Algebra(field, tuple(each.algebra.generators[0] for each in equations))
+        self.relations = [
+            (
+                self.algebra.adopt(each.operator, each.algebra),
+                Piecewise(each.support.chambers, [ZERO] * len(each.support.chambers)),
+            )
+            for each in equations
+        ]
+
+    def homogeneous(self, right: Piecewise) -> Equation:
+        return self._equations[0]._replace(support=right)
+
+
+def analysis_of(
+    held: Tree,
+    context: Context,
+    free: Sequence[Generator],
+    moving: Sequence[Generator],
+    directions: Sequence[Direction] = (),
+) -> Analysis | AnalysisByParts:
+    integers = tuple(each.variable for each in moving if isinstance(each, Shift))
+    with suppress(SectionError), context.trying():
+        analysis = Analysis(quantity_of(held, integers), context, free, moving, directions)
+        analysis.relations  # noqa: B018  (They may raise.)
+        return analysis
+    try:
+        return AnalysisByParts([equation_of(held, g, integers, context, directions) for g in free])
+    except UndefinedTermError as error:
+        raise UndefinedSumError(str(error)) from None

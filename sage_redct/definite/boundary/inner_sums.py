@@ -26,7 +26,13 @@ from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownE
 from sage_redct.definite.pointwise.context import Context, InnerRules
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
-from sage_redct.definite.pointwise.integer_regions import Chamber, Region, Thickened
+from sage_redct.definite.pointwise.integer_regions import (
+    Chamber,
+    PeriodError,
+    Region,
+    SectionError,
+    Thickened,
+)
 from sage_redct.definite.pointwise.requirements import require
 from sage_redct.definite.pointwise.residue_classes import Piecewise, simplified
 from sage_redct.dfinite.calculus import apply_monomial
@@ -41,6 +47,7 @@ from sage_redct.dfinite.trees import (
     ONE,
     ZERO,
     Tree,
+    add,
     call,
     fresh_symbol,
     multiply,
@@ -51,6 +58,7 @@ from sage_redct.errors import NotDFiniteError, UndefinedSumError
 from sage_redct.operators.algebra import Monomial, raised
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import Divisors
+from sage_redct.settings import check_limit
 from sage_redct.telescoping.display import operator_text
 
 # Inner sums that differ by a shift of at most this are recognised as one sequence.
@@ -72,9 +80,42 @@ def resolve(tree: Tree, region: Region) -> Tree:
     )
     try:
         factor, held = _factored(held, region)
-        return regular(factor, region) * _resolved(held, region)
+        try:
+            return regular(factor, region) * _resolved(held, region)
+        except SectionError as error:
+            if held.head != "sum" or error.variable != held.arguments[1].value:
+                raise
+            return regular(factor * _in_blocks(held, error.period, region), region)
     except UndefinedSumError as error:
         raise UndefinedTermError(f"in {describe(tree)}, {error}") from None
+
+
+def _in_blocks(held: Tree, period: int, region: Region) -> Tree:
+    """A sum over whole periods of its index, and the few terms on either side."""
+    body, index, lower, upper = held.arguments
+    check_limit("rank", period * len(body.operands("+")), f"the period in {index.value}")
+
+    def terms(start: Tree, count: int) -> list[Tree]:
+        return [Tree("sum", (body, index, start + step, start + step)) for step in range(count)]
+
+    first, last, edges = lower, upper, []
+    low, high = (
+        None if end in (INFINITY, MINUS_INFINITY) else regular(end, region)
+        for end in (lower, upper)
+    )
+    if low is not None:
+        first = -region.floor(-low / period)
+    if high is not None:
+        last = region.floor((high + 1) / period) - 1
+    if low is not None and high is not None and not region.is_nonnegative(last - first):
+        count = next(c for c in range(2 * period) if not region.is_nonnegative(high - low - c))
+        return add(*terms(low, count))
+    if low is not None:
+        edges += terms(low, int((period * first - low).value))
+    if high is not None:
+        edges += terms(period * (last + 1), int((high + 1 - period * (last + 1)).value))
+    block = add(*(body.at({index.value: period * index + residue}) for residue in range(period)))
+    return add(call("sum", block, index, first, last), *edges)
 
 
 def _factored(held: Tree, region: Region) -> tuple[Tree, Tree]:
@@ -96,7 +137,8 @@ def _resolved(held: Tree, region: Region) -> Tree:
     if not moving:
         return _constant(quantity, region.context)
     is_sequence = len(moving) == 1 and isinstance(moving[0], Shift)
-    if held.head == "sum" and (is_sequence or held.arguments[2].integer is not None):
+    moving = [each for each in moving if each.variable not in region.still] or moving[:1]
+    if held.head == "sum":
         count = (held.arguments[3] - held.arguments[2]).integer
         if count is not None and count < SHORT:
             return quantity.value(region)
@@ -104,7 +146,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
         section = held.at({name: period * symbol(name) + residue})
-        (function, start, ledger), offset = _sequence(section, name, region.context)
+        try:
+            (function, start, ledger), offset = _sequence(section, name, region.context)
+        except SectionError as error:
+            if error.variable == name and isinstance(region, Chamber):
+                raise PeriodError(name, period * error.period) from None
+            raise
         index = (symbol(name) - residue) / period + offset
         if region.is_nonnegative(index - start):
             region.context.ledger.absorb(ledger, with_conditions=False)

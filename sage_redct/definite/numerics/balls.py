@@ -88,6 +88,16 @@ def _modulus(value: Value) -> Value:
     return abs(value) if isinstance(value, fmpq) else acb(abs(value))
 
 
+def _sign(value: Value) -> Value:
+    ball = acb(value)
+    is_known = ball.imag.is_zero() and (ball.is_zero() or not ball.contains(0))
+    return fmpq(int(ball.real > 0) - int(ball.real < 0)) if is_known else UNKNOWN
+
+
+def _step(value: Value) -> Value:
+    return _sign(_sign(value) + 1)
+
+
 def _largest(*values: Value) -> Value:
     if all(isinstance(each, fmpq) for each in values):
         return max(values)
@@ -109,6 +119,8 @@ _PIECEWISE: dict[str, Callable[..., Value]] = {
     "max": _largest,
     "min": lambda *values: -_largest(*(-each for each in values)),
     "kronecker_delta": _delta,
+    "sgn": _sign,
+    "unit_step": _step,
 }
 
 

@@ -4,12 +4,15 @@ import operator
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from sage.rings.qqbar import QQbar
 from sage.symbolic.assumptions import assumptions as sage_assumptions
 from sage.symbolic.expression import Expression
 
+from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import Condition, Kind, condition, leading_number
+from sage_redct.definite.pointwise.constant_signs import algebraic_value, is_real, real_sign
 from sage_redct.definite.pointwise.implications import parts_of
-from sage_redct.dfinite.symbolic import symbolic_function, to_symbolic, to_tree
+from sage_redct.dfinite.symbolic import algebraic_tree, symbolic_function, to_symbolic, to_tree
 from sage_redct.dfinite.trees import (
     IMAGINARY_UNIT,
     ONE,
@@ -108,12 +111,19 @@ def _half_plane(value: Tree) -> Statement:
     return _compared(call("real_part", -varying), operator.lt, bound)
 
 
+def _modulus(constant: Tree) -> Tree:
+    value = algebraic_value(constant)
+    if value is not None:
+        return algebraic_tree(QQbar(abs(value)))
+    return constant * (real_sign(constant) or 1) if is_real(constant) else call("abs", constant)
+
+
 def _disc(value: Tree) -> Statement:
     scale = multiply(*(factor for factor in value.operands("*") if not factor.symbols))
     rest = multiply(*(factor for factor in value.operands("*") if factor.symbols))
     if rest.head == "+" and rest.linear():
         scale, rest = scale * leading_number(rest), rest / leading_number(rest)
-    radius, relation = to_tree(abs(to_symbolic(1 / scale))), operator.lt
+    radius, relation = _modulus(1 / scale), operator.lt
     if rest.head == "^" and (exponent := rest.arguments[1].rational) is not None:
         rest, radius = rest.arguments[0], radius ** (1 / exponent)
         relation = operator.lt if exponent > 0 else operator.gt
@@ -139,6 +149,14 @@ def statement_of(each: Condition) -> Statement:
     if kind is Kind.POSITIVE:
         return _ordered(value, operator.gt, operator.lt)
     return _ordered(value, operator.ge, operator.le)
+
+
+def statements_for(cell: Cell) -> list[Statement]:
+    """The relations in the original variables that single out the points of a cell."""
+    equations, whole, forms = cell.description()
+    found = [_compared(left, operator.eq, right) for left, right in equations]
+    found += (_compared(form, operator.eq, call("floor", form)) for form in whole)
+    return found + [_ordered(form, operator.ge, operator.le) for form in forms]
 
 
 def statements_of(conditions: Iterable[Condition]) -> list[Statement]:

@@ -34,6 +34,7 @@ class Context:
         self.rules, self.knowledge, self.start = rules, Knowledge(given), start
         self._ledgers, self.holds_inner = [Ledger()], False
         self.cache: dict[Any, Any] = {}
+        self.chambers: list[Any] = []
 
     @property
     def ledger(self) -> Ledger:
@@ -55,6 +56,15 @@ class Context:
             yield
         finally:
             self.holds_inner = earlier
+
+    @contextmanager
+    def watching(self) -> Iterator[list[Any]]:
+        """Collect the chambers that are made, to learn on which an action failed."""
+        earlier, self.chambers = self.chambers, []
+        try:
+            yield self.chambers
+        finally:
+            self.chambers = earlier
 
     @contextmanager
     def forgetting(self, name: str) -> Iterator[None]:

@@ -9,8 +9,9 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.definite.pointwise.signs_on_regions import keeps_its_sign
 from sage_redct.dfinite.constants import independence_assumptions
-from sage_redct.dfinite.reader import formula_of, scalar_of
+from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
 from sage_redct.errors import NotDFiniteError
@@ -63,7 +64,8 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
         )
     if factor.total_degree() == 1:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
-    if not (_has_one_direction(factor, field, names) or _keeps_its_sign(tree, region)):
+    if not (_has_one_direction(factor, field, names) or keeps_its_sign(factor, field, region)):
+        region.prefer_points()
         region.context.leave_gap(f"{describe(tree)} is not zero at any integer point in the range")
     return True
 
@@ -88,16 +90,6 @@ def _has_one_direction(factor: Polynomial, field: Field, names: set[str]) -> boo
     """An irreducible polynomial of degree above 1 in one linear form has no rational zero."""
     first, *others = (factor.derivative(name) for name in names)
     return all(field.fraction(other, first).as_rational() is not None for other in others)
-
-
-def _keeps_its_sign(polynomial: Tree, region: Region) -> bool:
-    for values, needs in region.corners():
-        moved = polynomial.at(values)
-        expanded = scalar_of(moved).numerator
-        constant = expanded[(0,) * expanded.context().nvars()]
-        if constant and all(value * constant > 0 for value in expanded.coeffs()):
-            return all(map(region.is_nonnegative, needs))
-    return False
 
 
 def is_nonzero(tree: Tree, region: Region) -> bool:

@@ -11,17 +11,29 @@ from contextlib import suppress
 from functools import lru_cache
 from math import comb, factorial
 
-from sage_redct.definite.pointwise.conditions import Kind
+from sage_redct.definite.pointwise.conditions import Kind, UnknownError
 from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
 from sage_redct.definite.pointwise.denominators import is_nonzero
-from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.definite.pointwise.integer_regions import Region, SectionError
 from sage_redct.definite.pointwise.requirements import require
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.coefficients import choose
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
-from sage_redct.dfinite.trees import BINDERS, ONE, ZERO, Tree, gamma, number, power, tree_of
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    ONE,
+    ZERO,
+    Tree,
+    call,
+    factored_tree,
+    gamma,
+    multiply,
+    number,
+    power,
+    tree_of,
+)
 from sage_redct.settings import check_limit
 
 
@@ -32,7 +44,7 @@ class RegionFacts:
         self._region = region
         self.is_integer, self.is_zero = region.is_integer, region.is_zero
         self.is_nonnegative, self.is_positive = region.is_nonnegative, region.is_positive
-        self.prefer_points = region.prefer_points
+        self.prefer_points, self.floor = region.prefer_points, region.floor
 
     def is_linear(self, form: Tree) -> bool:
         return self._region.linear(form) is not None
@@ -135,9 +147,8 @@ class _Evaluator:
                 return power(-1, bottom) * self.binomial(bottom - top - 1, bottom)
             region.prefer_points()
             if whole is None:
-                raise NotImplementedError(
-                    f"a binomial with a negative top and the bottom {describe(bottom)}"
-                )
+                # The formula depends on a residue class, and this asks for it.
+                region.floor(bottom)
         if bottom.integer is not None:
             if top.integer is not None:
                 return number(comb(top.integer, bottom.integer))
@@ -163,7 +174,7 @@ class _Evaluator:
             return self.gamma(arguments[0] + int(head == "factorial"))
         if head in ("binomial", "beta"):
             return self.binomial(*arguments) if head == "binomial" else self.beta(*arguments)
-        if head in ("floor", "ceil", "abs", "max", "min", "kronecker_delta"):
+        if head in ("floor", "ceil", "abs", "max", "min", "kronecker_delta", "sgn", "unit_step"):
             return self.piecewise(tree)
         if spelled_out(tree):
             return self.region.context.resolve(tree, self.region)
@@ -172,16 +183,55 @@ class _Evaluator:
         if record.value:
             try:
                 simpler = record.value(RegionFacts(self.region), *arguments)
+            except (SectionError, UnknownError):
+                raise
             except NotImplementedError as error:
                 raise NotImplementedError(f"in {describe(tree)}, {error}") from None
         if simpler is not None:
             return regular(simpler, self.region)
         return tree if tree.symbols or not isinstance(head, str) else _constant(tree)
 
+    def modulus(self, value: Tree) -> Tree:
+        """Factor by factor."""
+        if value.head == "+" and value.is_rational_function() and (scalar := scalar_of(value)):
+            value = factored_tree(scalar)
+        factors = []
+        for factor in value.operands("*"):
+            base, exponent = factor.arguments if factor.head == "^" else (factor, ONE)
+            is_real = self.region.linear(exponent) is not None
+            if is_real and self.region.linear(base) is not None:
+                factors.append((base if self.region.is_nonnegative(base) else -base) ** exponent)
+            elif is_real and base.head == "gamma" and self.is_surely_positive(base.arguments[0]):
+                factors.append(factor)
+            elif is_real and base != value and base.is_rational_function():
+                factors.append(regular(call("abs", base), self.region) ** exponent)
+            else:
+                factors.append(call("abs", factor))
+        return multiply(*factors)
+
+    def is_surely_positive(self, form: Tree) -> bool:
+        return self.region.linear(form) is not None and self.region.is_positive(form)
+
+    def beyond_linear(self, tree: Tree) -> Tree:
+        """The larger or smaller of two polynomials whose difference has linear factors."""
+        is_pair = tree.head in ("max", "min") and len(tree.arguments) == 2
+        if not (is_pair and tree.symbols and tree.symbols.issubset(self.region.integers)):
+            return tree
+        first, second = tree.arguments
+        distance = self.modulus(first - second)
+        if distance.contains(lambda part: part.head == "abs"):
+            return tree
+        return (first + second + (distance if tree.head == "max" else -distance)) / 2
+
     def piecewise(self, tree: Tree) -> Tree:
         region, head, first = self.region, tree.head, tree.arguments[0]
+        if head == "abs" and region.linear(first) is None:
+            return self.modulus(first) if RegionFacts(region).moves(first) else tree
         if any(region.linear(argument) is None for argument in tree.arguments):
-            return tree
+            return self.beyond_linear(tree)
+        if head in ("sgn", "unit_step"):
+            above = ONE if region.is_nonnegative(first) else ZERO
+            return above if head == "unit_step" else above - int(region.is_nonnegative(-first))
         if head in ("floor", "ceil"):
             return region.floor(first) if head == "floor" else -region.floor(-first)
         if head == "abs":

@@ -9,7 +9,7 @@ each of its points.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor, gcd, lcm
@@ -17,7 +17,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import ZERO, Tree, symbol
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, fresh_symbol, symbol
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.settings import check_limit
 
@@ -45,15 +45,37 @@ class PeriodError(Exception):
         self.variable, self.period = variable, period
 
 
+class SectionError(NotImplementedError):
+    """Inside a sum, the answer depends on ``variable`` modulo ``period``: substitute for it."""
+
+    def __init__(self, variable: str, period: int) -> None:
+        super().__init__(f"a formula inside a sum depends on {variable} modulo {period}")
+        self.variable, self.period = variable, period
+
+
+class Face(NamedTuple):
+    """``form`` is at least 0 on a region. ``owner``, to which it is ``own_form``, can move it."""
+
+    form: Tree
+    owner: Region | None
+    own_form: Tree
+
+
 def _denominator(form: Mapping[str, Fraction]) -> int:
     return lcm(*(value.denominator for value in form.values()))
 
 
 class Region(ABC):
-    """``generators`` act on the variables that move; the shifted ones are ``integers``."""
+    """
+    ``generators`` act on the variables that move; the shifted ones are ``integers``.
 
-    def __init__(self, context: Context, generators: Sequence[Generator]) -> None:
-        self.context, self.generators = context, tuple(generators)
+    Those that are ``still`` range over integers, but no equation in them is wanted.
+    """
+
+    def __init__(
+        self, context: Context, generators: Sequence[Generator], still: frozenset[str] = frozenset()
+    ) -> None:
+        self.context, self.generators, self.still = context, tuple(generators), still
         self.integers = tuple(each.variable for each in generators if isinstance(each, Shift))
         self._signs: dict[Tree, bool] = {}
 
@@ -75,8 +97,8 @@ class Region(ABC):
         """For a form with fractional slopes; ``None`` if that varies."""
 
     @abstractmethod
-    def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
-        """Substitutions that cover the region by variables from 0 up, if the forms are >= 0."""
+    def faces(self) -> list[Face]:
+        """Inequalities that hold on the region."""
 
     def linear(self, form: Tree) -> dict[str, Fraction] | None:
         """The coefficients, if ``form`` is rational-linear in the integer variables alone."""
@@ -109,7 +131,11 @@ class Region(ABC):
         whole = all(value.denominator == 1 for name, value in terms.items() if name)
         part = terms[""] % 1 if whole else self._fractional_part(terms)
         if part is None:
-            raise NotImplementedError(f"the floor of {describe(form)} varies inside a sum")
+            self.prefer_points()
+            name = next(
+                name for name in self.integers if terms.get(name, ONE.value).denominator > 1
+            )
+            raise SectionError(name, terms[name].denominator)
         return form - part
 
     def prefer_points(self) -> None:
@@ -127,7 +153,8 @@ class Region(ABC):
 
 class Chamber(Region):
     """
-    The points of one residue class where each integer variable far exceeds the next, and 0.
+    The points of one residue class that lie far along the first of some ``directions``, much less
+    far along the next, and so on. By default each integer variable far exceeds the next, and 0.
 
     "Far" is made precise by ``conditions``: the forms that the answers so far need to be >= 0.
     """
@@ -137,14 +164,20 @@ class Chamber(Region):
         context: Context,
         generators: Sequence[Generator] = (),
         classes: Mapping[str, tuple[int, int]] | None = None,
+        directions: Sequence[Mapping[str, int]] = (),
+        still: frozenset[str] = frozenset(),
     ) -> None:
-        super().__init__(context, generators)
+        super().__init__(context, generators, still)
+        self.directions = directions or [{name: 1} for name in self.integers]
         self.classes = classes or dict.fromkeys(self.integers, (0, 1))
         self.conditions: dict[Tree, Fraction] = {symbol(n): Fraction(0) for n in self.integers}
 
     def _is_nonnegative(self, form: Tree) -> bool:
         terms = self.linear(form) or {}
-        answer = next(terms[name] for name in self.integers if name in terms) > 0
+        rates = (
+            sum(terms.get(n, 0) * step for n, step in each.items()) for each in self.directions
+        )
+        answer = next(filter(None, rates)) > 0
         scale = _denominator(terms)
         step = gcd(*(int(value * scale) for name, value in terms.items() if name))
         varying = (form - terms[""]) * Fraction(scale if answer else -scale, step)
@@ -163,10 +196,8 @@ class Chamber(Region):
             total += slope * residue
         return total % 1
 
-    def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
-        for start in (0, 1, 2, 4, 8, 16, 32, 64):
-            shifted = {name: symbol(name) + start for name in self.integers}
-            yield shifted, [symbol(name) - start for name in self.integers]
+    def faces(self) -> list[Face]:
+        return [Face(form - least, self, form - least) for form, least in self.conditions.items()]
 
     def threshold(self, name: str) -> int:
         """With one integer variable, the least value in the region."""
@@ -179,7 +210,7 @@ class Segment(Region):
     def __init__(
         self, parent: Region, variable: str, lower: Tree | None, upper: Tree | None
     ) -> None:
-        super().__init__(parent.context, (Shift(variable), *parent.generators))
+        super().__init__(parent.context, (Shift(variable), *parent.generators), parent.still)
         self.parent, self.variable, self.lower, self.upper = parent, variable, lower, upper
         # The number of points, if that is fixed.
         self.length = None if lower is None or upper is None else (upper - lower + 1).integer
@@ -204,12 +235,10 @@ class Segment(Region):
     def _fractional_part(self, form: Mapping[str, Fraction]) -> None:
         return None
 
-    def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
+    def faces(self) -> list[Face]:
         own = symbol(self.variable)
-        for values, needs in self.parent.corners():
-            for end, step in ((self.lower, own), (self.upper, -own)):
-                if end is not None:
-                    yield values | {self.variable: end.at(values) + step}, needs
+        forms = [side * (own - end) for end, side in ((self.lower, 1), (self.upper, -1)) if end]
+        return [*self.parent.faces(), *(Face(form, self, form) for form in forms)]
 
     def prefer_points(self) -> None:
         if self.length is not None:
@@ -230,7 +259,7 @@ class Widened(Region):
     """See :meth:`Region.with_derivation`."""
 
     def __init__(self, core: Region, generator: Generator) -> None:
-        super().__init__(core.context, (generator, *core.generators))
+        super().__init__(core.context, (generator, *core.generators), core.still)
         self.core = core
 
     def _is_nonnegative(self, form: Tree) -> bool:
@@ -239,8 +268,8 @@ class Widened(Region):
     def _fractional_part(self, form: Mapping[str, Fraction]) -> None:
         return None
 
-    def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
-        return self.core.corners()
+    def faces(self) -> list[Face]:
+        return self.core.faces()
 
     def prefer_points(self) -> None:
         self.core.prefer_points()
@@ -253,7 +282,7 @@ class Thickened(Region):
     """See :meth:`Region.thickened`."""
 
     def __init__(self, core: Region, reach: Mapping[str, int]) -> None:
-        super().__init__(core.context, core.generators)
+        super().__init__(core.context, core.generators, core.still)
         self.core, self.reach = core, reach
 
     def _is_nonnegative(self, form: Tree) -> bool:
@@ -268,13 +297,14 @@ class Thickened(Region):
     def _fractional_part(self, form: Mapping[str, Fraction]) -> None:
         return None
 
-    def corners(self) -> Iterator[tuple[dict[str, Tree], Sequence[Tree]]]:
-        # Each extra step is one more variable from 0 up.
-        for values, needs in self.core.corners():
-            yield (
-                values | {name: values[name] + symbol(name + "_step") for name in self.reach},
-                needs,
-            )
+    def faces(self) -> list[Face]:
+        faces = self.core.faces()
+        for name, distance in self.reach.items():
+            if distance:
+                step = fresh_symbol(name, {each for face in faces for each in face.form.symbols})
+                faces = [f._replace(form=f.form.at({name: symbol(name) - step})) for f in faces]
+                faces += (Face(form, None, form) for form in (step, distance - step))
+        return faces
 
     def prefer_points(self) -> None:
         self.core.prefer_points()
@@ -309,15 +339,21 @@ class Piece(NamedTuple, Generic[Result]):
 
 
 def over_classes(
-    context: Context, generators: Sequence[Generator], action: Callable[[Chamber], Result]
+    context: Context,
+    generators: Sequence[Generator],
+    action: Callable[[Chamber], Result],
+    directions: Sequence[Mapping[str, int]] = (),
+    still: frozenset[str] = frozenset(),
 ) -> list[Piece[Result]]:
     """Run ``action`` in each residue class, with periods as small as its questions allow."""
     periods = {each.variable: 1 for each in generators if isinstance(each, Shift)}
     while True:
         choices = product(*([(residue, m) for residue in range(m)] for m in periods.values()))
         chambers = [
-            Chamber(context, generators, dict(zip(periods, c, strict=True))) for c in choices
+            Chamber(context, generators, dict(zip(periods, c, strict=True)), directions, still)
+            for c in choices
         ]
+        context.chambers += chambers
         try:
             return [Piece(chamber, action(chamber)) for chamber in chambers]
         except PeriodError as error:

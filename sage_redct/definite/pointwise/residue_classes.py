@@ -7,12 +7,12 @@ from fractions import Fraction
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
-from sage_redct.definite.pointwise.integer_regions import Chamber, Piece
+from sage_redct.definite.pointwise.integer_regions import Chamber, Piece, SectionError
 from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator
+from sage_redct.operators.generators import Generator, Shift
 from sage_redct.telescoping.search import search
 
 
@@ -89,13 +89,23 @@ class Piecewise:
             terms.append(multiply(value, *(in_class(name, *pair) for name, pair in classes)))
         return add(*terms)
 
+    def _make_room(self, name: str, steps: int) -> None:
+        """Shrink the chambers, so that the formulas still hold some steps further on."""
+        for form, least in self.conditions().items():
+            for chamber in self.chambers:
+                chamber.is_nonnegative(form.at({name: symbol(name) + steps}) - least)
+
+    def forms(self) -> list[Tree]:
+        """Those that are at least 0 where all formulas hold."""
+        return [form - least for form, least in self.conditions().items()]
+
     def annihilator(self, generator: Generator) -> tuple[Algebra, Vector]:
         """An operator that kills the sequence on the chambers, which shrink as needed."""
         name, first = generator.variable, self.chambers[0]
         periods = {other: period for other, (_, period) in first.classes.items()}
         period = periods.get(name, 1)
-        if len(self.chambers) != period:
-            raise NotImplementedError("the right-hand side is periodic in a second variable")
+        for other in (other for other in periods if other != name and periods[other] > 1):
+            raise SectionError(other, periods[other])
 
         def action(reader: Reader) -> tuple[Algebra, Vector]:
             generated = GeneratedModule(
@@ -124,6 +134,8 @@ class Piecewise:
             for chamber in self.chambers:
                 _avoid_in_class(guards, reader, chamber)
             note_leading_part(operator, generator, first)
+            if isinstance(generator, Shift):
+                self._make_room(name, max(operator.entries)[0] + period - 1)
             return algebra, operator
 
         symbols = sorted(frozenset().union(*(formula.symbols for formula in self.formulas)))

@@ -7,6 +7,7 @@ from sage_redct.definite.asymptotics.intervals import reach_of
 from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.asymptotics.singularities import loci, without_idle_roots
 from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import statements_of
 from sage_redct.definite.pointwise.conditions import Condition, Kind, Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context
@@ -20,7 +21,7 @@ from sage_redct.operators.generators import Generator, Shift
 
 # The points of expansion, and the sides from which they are approached.
 APPROACHES = ((0, 1), (1, 1), (-1, 1), (0, -1), (1, -1), (-1, -1))
-_ADVICE = "Try an operator in another variable, or narrow the claim with assuming=."
+_ADVICE = "Narrow the claim with assuming=, or change the variable."
 
 
 class _BySeries:
@@ -67,7 +68,7 @@ class _BySeries:
             self._reach(ledger, approach)
             germ = germ_at(self.difference, self.equation, approach, self.context, self._vanishes)
             if germ is None:
-                return undecided("", Progress.NO_ROUTE, "")
+                return undecided("", Progress.NOTHING, "")
             ledger.absorb(germ.ledger)
             ledger.conditions = dict.fromkeys(self._reach(ledger, approach))
         except UnknownError as error:
@@ -91,8 +92,8 @@ class _BySeries:
         if not found:
             derivations = [each for each in self.claim.moving if not isinstance(each, Shift)]
             given = context.knowledge.conditions
-            claim = Claim(value, ZERO, derivations, {}, given)
-            if not claim.moving or not (outcome := self.decide(claim)):
+            claim = Claim(value, ZERO, derivations, {}, Cell.orthant({}), given)
+            if not value.symbols or not (outcome := self.decide(claim)):
                 return False
             ledger = outcome.ledger
         context.ledger.absorb(ledger)
@@ -110,15 +111,14 @@ class _BySeries:
             ball = enclosure_at(term.coefficient, point, self.context)
             exceptions = (Condition(Kind.NONZERO, each) for each in ledger.exceptions)
             is_generic = all(each.holds_at(point) is not False for each in exceptions)
-            has_fraction = not self.claim.symbols.isdisjoint(self.claim.integers)
-            if ball.is_finite() and not ball.contains(0) and is_generic and not has_fraction:
+            if ball.is_finite() and not ball.contains(0) and is_generic:
                 # An analytic function that is not zero here is not zero on any part of its range.
                 where = point | {name: approach.point} if is_open else point
                 return Outcome("disproved", [f"{step} {describe(term.coefficient)}."], point=where)
         outcome = undecided(
             f"{step} {describe(term.coefficient)}, which is not known to be zero.",
             Progress.LAST_STEP,
-            "Check that it is, or name an operator in one of its variables too.",
+            "Prove that separately, or rewrite the constant.",
         )
         return replace(outcome, progress=Progress.NO_SERIES) if ledger.gaps else outcome
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
-from sage_redct.definite.boundary.equations import Equation
+from sage_redct.definite.boundary.equations import Equation, equation_of
 from sage_redct.definite.boundary.inner_sums import new_context
+from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import Condition, Ledger
 from sage_redct.definite.pointwise.context import Context
-from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
-from sage_redct.definite.pointwise.integer_regions import over_classes
-from sage_redct.definite.pointwise.residue_classes import Piecewise
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError
 from sage_redct.definite.pointwise.witnesses import Point, points
 from sage_redct.dfinite.trees import Tree, number
 from sage_redct.errors import UndefinedSumError
@@ -24,7 +23,8 @@ from sage_redct.telescoping.display import operator_text
 class Progress(IntEnum):
     """How far an attempt came. The further, the more its reason tells."""
 
-    NO_ROUTE, NO_EQUATION, NO_STATEMENT, NO_SERIES, LAST_STEP, SIDES_DIFFER = range(6)
+    NOTHING, NO_EQUATION, NO_ROUTE, NO_STATEMENT, NO_SERIES = range(5)
+    LAST_STEP, NO_VALUE, SIDES_DIFFER = range(5, 8)
 
 
 @dataclass
@@ -58,15 +58,23 @@ def undecided(reason: str, progress: Progress, advice: str) -> Outcome:
 
 @dataclass(frozen=True)
 class Claim:
-    """That ``left`` equals ``right`` where ``given`` holds, with the values ``fixed`` put in."""
+    """That ``left`` equals ``right`` at the integer points of ``cell``, where ``given`` holds."""
 
     left: Tree
     right: Tree
     generators: Sequence[Generator]
     # The least value of each variable for which the claim is made at integers only.
     integers: Mapping[str, int]
+    cell: Cell
     given: Sequence[Condition] = ()
-    fixed: Point = field(default_factory=dict)
+
+    @property
+    def fixed(self) -> Point:
+        """The values of the integers, if the cell is a point."""
+        return {} if self.cell.names else dict(self.cell.values)
+
+    def at(self, point: Point) -> Claim:
+        return replace(self, cell=Cell((), (), {name: point[name] for name in self.integers}, {}))
 
     @property
     def difference(self) -> Tree:
@@ -103,20 +111,15 @@ class Claim:
 
     def equation(self, generator: Generator, context: Context) -> Equation:
         """One that the difference satisfies."""
+        cell = self.cell
         try:
-            pieces = over_classes(
-                context, [generator], lambda chamber: regular(self.difference, chamber, self.fixed)
+            return equation_of(
+                self.difference, generator, cell.names, context, cell.directions(), cell.values
             )
         except UndefinedTermError as error:
             raise UndefinedSumError(f"a side does not exist: {error}") from None
-        support = Piecewise.of(pieces)
-        return Equation(*support.annihilator(generator), support)
 
     def proof(self, equation: Equation, where: str, steps: list[str], ledger: Ledger) -> Outcome:
-        for name in sorted(self.symbols & self.integers.keys() - {equation.variable}):
-            ledger.gaps[f"{name} is generic: it was treated as a parameter, not as an integer"] = (
-                None
-            )
         text = operator_text(equation.operator, equation.algebra)
         claim = f"{text} annihilates the difference of the two sides"
         lines = [f"{lemma}." for lemma in ledger.lemmas]

@@ -199,9 +199,13 @@ class Comparison:
     def after_failure(self, failure: Outcome) -> Outcome:
         """A refutation at more points, first where the attempt failed; or the best reason."""
         claim = self.claim
-        points = replace(claim, fixed=failure.point).witnesses([], 2) if failure.point else []
+        points = (
+            claim.at(failure.point).witnesses([], 2)
+            if failure.point.keys() >= claim.integers.keys() and failure.point
+            else []
+        )
         points += claim.witnesses([], 2 if self.has_limit else LAST_POINTS)
-        if points and claim.integers and not self.has_limit:
+        if points and claim.cell.names and not self.has_limit:
             points += islice(self._integer_points(points[0]), MOST_INTEGER_POINTS)
         if (found := self._refutation_among(points, False)) is not None:
             return found

@@ -1,110 +1,108 @@
 """The function that users call to have an identity decided."""
 
-from math import ceil
+import operator
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import read_assuming
-from sage_redct.definite.pointwise.conditions import UnknownError
-from sage_redct.definite.pointwise.implications import Knowledge
+from sage_redct.definite.pointwise.spelling import as_in_books, bound_symbols
 from sage_redct.definite.premises import Premises
-from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
-from sage_redct.definite.proofs.comparison import Comparison
-from sage_redct.definite.proofs.routes import decide
+from sage_redct.definite.proofs.claim import Claim
+from sage_redct.definite.proofs.judging import judged, verdict_of
 from sage_redct.definite.proofs.verdict import Verdict
-from sage_redct.definite.solving.terms import to_value
-from sage_redct.dfinite.symbolic import to_symbolic, to_tree
-from sage_redct.dfinite.trees import number, symbol
-from sage_redct.operators.generators import Shift
+from sage_redct.dfinite.symbolic import to_tree
+from sage_redct.dfinite.trees import Tree
+from sage_redct.operators.generators import Generator, Shift, split_names, variable_name
 from sage_redct.operators.interface import read_generators
 from sage_redct.progress import showing_progress
 
 
-def _least(name: str, start: int, premises: Premises) -> int:
-    """Where the claim starts, given what is assumed."""
-    low, _ = Knowledge(premises.conditions).range_of(symbol(name))
-    first = start if low is None else max(start, ceil(low))
-    own = (each for each in premises.conditions if each.symbols == {name})
-    return first + (
-        low == first and any(each.holds_at({name: number(first)}) is False for each in own)
-    )
+def _sides(left: Any, right: Any, operators: Any) -> tuple[list[Tree], Any]:
+    """After an equation, the second argument is the operators."""
+    if isinstance(left, Expression) and left.is_relational():
+        if left.operator() is not operator.eq:
+            raise TypeError(f"expected an equation, not {left}")
+        if right is not None and operators is not None:
+            raise TypeError("give an equation or two sides, not both")
+        return [to_tree(left.lhs()), to_tree(left.rhs())], right if operators is None else operators
+    if isinstance(left, bool):
+        raise TypeError(f"the equation was evaluated to {left} on the way; give its two sides")
+    if right is None:
+        raise TypeError("give an equation, or two sides")
+    return [to_tree(left), to_tree(right)], operators
 
 
-def _outcome(claim: Claim, premises: Premises) -> Outcome:
-    comparison = Comparison(claim)
-    if (refutation := comparison.before_proof()) is not None:
-        return refutation
-    outcome = decide(claim)
-    if outcome.status == "disproved":
-        # A base case may lie outside what the user claims.
-        if all(each.holds_at(outcome.point) for each in claim.given):
-            return comparison.illustrated(outcome)
-        outcome = undecided(
-            f"Outside the claim, the sides differ: {' '.join(outcome.steps)}",
-            Progress.LAST_STEP,
-            "Change the variables, so that the claim starts at a fixed index.",
-        )
-    if outcome:
-        try:
-            premises.witness(outcome.ledger.conditions)
-        except UnknownError as error:
-            advice = "Try an operator in another variable."
-            outcome = undecided(f"No proof was found: {error}.", Progress.LAST_STEP, advice)
-    return comparison.after_proof(outcome) if outcome else comparison.after_failure(outcome)
-
-
-def _verdict(outcome: Outcome, premises: Premises) -> Verdict:
-    if outcome.status == "undecided":
-        return Verdict(outcome.status, [*outcome.steps, outcome.advice])
-    conditions = {
-        each.text: each.relation for each in premises.statements(outcome.ledger.conditions)
-    }
-    point = {to_symbolic(symbol(name)): to_value(value) for name, value in outcome.point.items()}
-    gaps = list(outcome.ledger.gaps)
-    return Verdict(
-        outcome.status,
-        outcome.steps,
-        outcome.operator,
-        None if outcome else point,
-        conditions,
-        gaps,
-    )
+def _integer_names(sides: list[Tree], generators: Sequence[Generator], integers: Any) -> list[str]:
+    symbols = sides[0].symbols | sides[1].symbols
+    declared = [variable_name(each) for each in split_names(integers)]
+    found = [
+        *(each.variable for each in generators if isinstance(each, Shift)),
+        *declared,
+        *(name for side in sides for name in bound_symbols(side)),
+        *(name for name in sorted(symbols) if SR.symbol(name).is_integer()),
+    ]
+    for each in generators:
+        if not isinstance(each, Shift) and each.variable in found:
+            raise ValueError(f"{each.variable} is an integer here, so {each.name} cannot act")
+    return list(dict.fromkeys(found))
 
 
 def prove_identity(
     left: Any,
-    right: Any,
+    right: Any = None,
     operators: Any = None,
     *,
     start: int = 0,
+    integers: Any = None,
     assuming: Any = None,
     progress: bool | None = None,
 ) -> Verdict:
     """
     Prove or refute that two expressions, which may hold sums and integrals, are equal.
 
-    The claim is for all integers from ``start`` on in a shifted variable, and for generic values of
-    the other symbols at which the relations in ``assuming`` hold. A proof may add conditions.
+    INPUT:
+
+    - ``left``, ``right`` -- the two sides; or one equation
+    - ``operators`` -- optional: those to try first, such as ``"Sn"`` or ``"Dx"``
+    - ``integers`` -- such as ``"m n"``. Symbols in the bounds of sums, shifted ones, and those
+      declared with ``domain="integer"`` are integers anyway. All others are generic.
+    - ``start`` -- the least value of every integer
+    - ``assuming`` -- relations that restrict the claim, such as ``[m <= n, a > 0]``
+
+    A proof may add conditions of its own.
 
     EXAMPLES::
 
-        sage: n, k = var("n k")
-        sage: squares = sum(binomial(n, k)^2, k, 0, n, hold=True)
-        sage: prove_identity(squares, binomial(2*n, n), "Sn")
+        sage: n, k, m = var("n k m")
+        sage: prove_identity(sum(binomial(n, k)^2, k, 0, n, hold=True) == binomial(2*n, n))
         Proved.
           (n + 1)*Sn - 2*(2*n + 1) annihilates sum(binomial(n, k)^2, k, 0, n) for n >= ...
           (n + 1)*Sn - 2*(2*n + 1) annihilates the difference of the two sides for n >= ...
           At n = 0: Both sides are 1.
           ...
           So the identity holds for all integers n >= 0.
+        sage: hockey_stick = sum(binomial(k, m), k, 0, n, hold=True) == binomial(n + 1, m + 1)
+        sage: prove_identity(hockey_stick, integers="m")
+        Proved.
+          ...
+          So the identity holds for all integers m >= 0, n >= 0.
     """
     if not isinstance(start, Integral):
         raise TypeError(f"start must be an integer, not {start!r}")
-    generators, sides = read_generators(operators), [to_tree(left), to_tree(right)]
-    integers = {each.variable: int(start) for each in generators if isinstance(each, Shift)}
-    premises = Premises(read_assuming(assuming), sides[0].symbols | sides[1].symbols, integers)
-    integers = {name: _least(name, first, premises) for name, first in integers.items()}
+    sides, operators = _sides(left, right, operators)
+    generators, given = read_generators(operators), read_assuming(assuming)
+    names = _integer_names(sides, generators, integers)
+    sides = [as_in_books(side, frozenset(names)) for side in sides]
+    symbols = sides[0].symbols | sides[1].symbols
+    premises = Premises(given, symbols, dict.fromkeys(names, int(start)))
+    symbols = symbols.union(*(each.symbols for each in premises.conditions))
+    starts = {name: int(start) for name in names if name in symbols}
     first, second = map(premises.apart_from_indices, sides)
+    claim = Claim(first, second, generators, starts, Cell.orthant(starts), premises.conditions)
     with showing_progress(progress):
-        claim = Claim(first, second, generators, integers, premises.conditions)
-        return _verdict(_outcome(claim, premises), premises)
+        return verdict_of(judged(claim, premises), claim, premises)

@@ -15,6 +15,8 @@ class Verdict:
     - ``steps`` -- the proof, the refutation, or the reason and what to try, as sentences
     - ``operator`` -- of a proof: it annihilates the difference of the two sides
     - ``point`` -- of a refutation: values at which the sides, or their series, differ
+    - ``integers`` -- the symbols that were taken as integers
+    - ``valid_from`` -- of a recurrence that ``satisfies`` proved: the least index that is proved
 
     EXAMPLES::
 
@@ -31,11 +33,13 @@ class Verdict:
     # By its text, each condition as a relation.
     _conditions: dict[str, Any] = field(default_factory=dict)
     _gaps: list[str] = field(default_factory=list)
+    integers: list[Any] = field(default_factory=list)
+    valid_from: Any = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has assumptions as text, which nothing has checked.
         gaps = state.pop("_assumptions", [])
-        self.__dict__.update({"_conditions": {}, "_gaps": gaps} | state)
+        self.__dict__.update({"_conditions": {}, "_gaps": gaps, "integers": []} | state)
 
     def __bool__(self) -> bool:
         return self.status == "proved"

@@ -11,6 +11,7 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
+from sage_redct.dfinite.records.coefficients import rising
 from sage_redct.dfinite.records.record import Facts, Majorant, Ray, Record, big_o
 from sage_redct.dfinite.trees import EULER_GAMMA, ONE, ZERO, Tree, add, call, gamma, power
 
@@ -24,6 +25,26 @@ def _binomial_ball(top: Any, bottom: Any) -> Any:
         if count is not None:
             return (top - count + 1).rising(count) / arb.fac_ui(count) if count >= 0 else acb(0)
     return (top + 1).gamma() * (bottom + 1).rgamma() * (top - bottom + 1).rgamma()
+
+
+def _quotient_ball(top: Any, bottom: Any) -> Any:
+    count = _whole(top - bottom)
+    if count is None or abs(count) > 10**4:
+        return top.gamma() * bottom.rgamma()
+    return bottom.rising(count) if count >= 0 else 1 / top.rising(-count)
+
+
+def _quotient_value(facts: Facts, top: Tree, bottom: Tree) -> Tree:
+    """Where both have poles, the limit as both move alike."""
+    if facts.is_integer(top) is None and not facts.is_positive(top):
+        facts.prefer_points()
+        facts.floor(top)
+    count = (top - bottom).integer
+    if count is not None and abs(count) <= 4:
+        return rising(bottom, count) if count >= 0 else 1 / rising(top, -count)
+    if all(facts.is_integer(each) and not facts.is_positive(each) for each in (top, bottom)):
+        return power(-1, top - bottom) * gamma(1 - bottom) / gamma(1 - top)
+    return gamma(top) / gamma(bottom)
 
 
 def _harmonic_ball(index: Any, order: Any) -> Any:
@@ -76,6 +97,14 @@ def _logarithmic(order: Tree) -> list[Majorant] | None:
 RECORDS = [
     Record("gamma", 1, acb.gamma),
     Record("binomial", 2, _binomial_ball),
+    Record(
+        "gamma_quotient",
+        2,
+        _quotient_ball,
+        rewrite=lambda top, bottom: gamma(top) / gamma(bottom),
+        is_private=True,
+        value=_quotient_value,
+    ),
     Record("factorial", 1, rewrite=lambda n: gamma(n + 1)),
     Record("beta", 2, rewrite=lambda a, b: gamma(a) * gamma(b) / gamma(a + b)),
     Record(

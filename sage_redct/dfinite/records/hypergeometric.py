@@ -1,9 +1,10 @@
 """Hypergeometric functions of every order (DLMF chapters 15 and 16)."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import factorial
+from math import factorial, prod
 from typing import Any
 
 from flint import acb, arb
@@ -11,7 +12,8 @@ from flint import acb, arb
 from sage_redct.dfinite.records.coefficients import hypergeometric_term
 from sage_redct.dfinite.records.equations import generalized_hypergeometric
 from sage_redct.dfinite.records.record import Facts, Locus, Record, cuts, power_series
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, gamma
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, fresh_symbol, gamma, multiply
+from sage_redct.settings import check_limit
 
 
 def hypergeometric_shape(head: object) -> tuple[int, int] | None:
@@ -67,6 +69,19 @@ def _gauss_at_one(a: Tree, b: Tree, c: Tree, rest: Tree, depth: int) -> Tree:
     )
 
 
+def _terminating(upper: Sequence[Tree], lower: Sequence[Tree], x: Tree, ends: list[Tree]) -> Tree:
+    """The sum up to the first of its ``ends``."""
+    if all(end.integer is not None for end in ends):
+        count = min(int(end.value) for end in ends) + 1
+        check_limit("degree", count, "the length of a hypergeometric series")
+        return add(*(hypergeometric_term(upper, lower, j) * x**j for j in range(count)))
+    k = fresh_symbol("k", x.symbols.union(*(each.symbols for each in (*upper, *lower))))
+    above = (call("gamma_quotient", each + k, each) for each in upper)
+    below = (call("gamma_quotient", each, each + k) for each in lower)
+    last = call("min", *ends) if len(ends) > 1 else ends[0]
+    return call("sum", multiply(*above, *below, x**k, 1 / gamma(k + 1)), k, 0, last)
+
+
 @dataclass(frozen=True)
 class _Hypergeometric:
     upper_count: int
@@ -81,7 +96,19 @@ class _Hypergeometric:
 
     def ball(self, *arguments: Any) -> Any:
         upper, lower, x = self._split(arguments)
-        ends = any(each.is_exact() and each.contains_integer() and each.real <= 0 for each in upper)
+        ends = [
+            -int(a.unique_fmpz())
+            for a in upper
+            if a.is_exact() and a.contains_integer() and a.real <= 0
+        ]
+        if ends and min(ends) < 10**4:
+            total = term = acb(1)
+            for k in range(min(ends)):
+                term *= (
+                    x * prod(a + k for a in upper) / prod((b + k for b in lower), start=acb(k + 1))
+                )
+                total += term
+            return total
         if not ends and self.upper_count > self.lower_count + 1:
             return acb(arb.nan())
         if not ends and self.upper_count > self.lower_count and x.imag.contains(0) and x.real > 1:
@@ -90,15 +117,25 @@ class _Hypergeometric:
 
     def value(self, facts: Facts, *arguments: Tree) -> Tree | None:
         upper, lower, x = self._split(arguments)
-        ends = [-each.integer for each in upper if each.integer is not None and each.integer <= 0]
-        if ends and all(each.integer is not None or not facts.is_linear(each) for each in lower):
-            return add(*(hypergeometric_term(upper, lower, j) * x**j for j in range(min(ends) + 1)))
-        for each in lower:
-            if facts.is_integer(each) is not False and not facts.is_positive(each):
-                raise NotImplementedError("a lower parameter is at a pole")
+        ends = [-each for each in upper if facts.is_integer(each) and not facts.is_positive(each)]
+        has_pole = any(facts.is_integer(b) is not False and not facts.is_positive(b) for b in lower)
+        is_short = any(end.integer is not None for end in ends)
+        if ends and (
+            is_short or has_pole or (x == ONE and self._loses_a_limit(facts, upper, lower))
+        ):
+            return _terminating(upper, lower, x, ends)
+        if has_pole:
+            if any(facts.is_integer(each) is None for each in upper + lower):
+                facts.floor(next(each for each in upper + lower if facts.is_integer(each) is None))
+            raise ZeroDivisionError
         if x == ONE and len(upper) == len(lower) + 1:
             return self._at_one(facts, upper, lower)
         return ONE if x == ZERO else None
+
+    @staticmethod
+    def _loses_a_limit(facts: Facts, upper: tuple[Tree, ...], lower: tuple[Tree, ...]) -> bool:
+        """Whether its contiguity relations at 1 hold only because it ends."""
+        return len(upper) == len(lower) + 1 > 2 and all(map(facts.is_linear, upper + lower))
 
     def _at_one(
         self, facts: Facts, upper: tuple[Tree, ...], lower: tuple[Tree, ...]

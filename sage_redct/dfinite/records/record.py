@@ -38,6 +38,9 @@ class Facts(Protocol):
 
     def is_zero(self, form: Tree) -> bool: ...
 
+    def floor(self, form: Tree) -> Tree:
+        """Asking may have the points split into residue classes."""
+
     def prefer_points(self) -> None:
         """Have a short range taken point by point."""
 
@@ -132,6 +135,8 @@ class Record:
     index: int = -1
     # Set only where it is proved that no linear equation of finite order exists.
     is_not_d_finite: bool = False
+    # Sage has no such function, and is given its rewriting.
+    is_private: bool = False
     value: Rule | None = None
     parity: Rule | None = None
     singularities: Rule | None = None
