@@ -110,7 +110,9 @@ class Field:
                 cofactor = self.reduce(cofactor * adjugate)
                 polynomial = self.reduce(polynomial * adjugate)
                 if not polynomial:
-                    raise NotImplementedError(f"the radical {name} depends on the other constants")
+                    raise NotImplementedError(
+                        "a radical, such as sqrt(a^2), is rational in the rest"
+                    )
         return cofactor, polynomial
 
     def _adjugate(self, polynomial: Polynomial, name: str) -> Polynomial:

@@ -20,6 +20,9 @@ Polynomial: TypeAlias = Any
 DENSE_DEGREE = 40
 
 
+SPLITTING_DEGREE = 15
+
+
 def degree(polynomial: Polynomial, index: int = 0) -> int:
     """The degree in one variable; negative for zero."""
     return int(polynomial.degrees()[index])
@@ -112,6 +115,20 @@ def factorization(
     polynomial: Polynomial, method: str = "factor"
 ) -> tuple[int, list[tuple[Polynomial, int]]]:
     """The constant, and the factors with multiplicities, by ``factor`` or ``factor_squarefree``."""
+    large = [index for index, size in enumerate(polynomial.degrees()) if size >= SPLITTING_DEGREE]
+    if (
+        len(large) == 2 == len(used_indices([polynomial]))
+        and method == "factor"
+        and len(polynomial) > 100
+    ):
+        # FLINT tries the value 0 first, where ours often split into so many factors that it stalls.
+        moved = shift(shift(polynomial, large[0], 101), large[1], 103)
+        unit, found = _factorization(moved, method)
+        return unit, [(shift(shift(f, large[0], -101), large[1], -103), m) for f, m in found]
+    return _factorization(polynomial, method)
+
+
+def _factorization(polynomial: Polynomial, method: str) -> tuple[int, list[tuple[Polynomial, int]]]:
     try:
         unit, factors = getattr(polynomial, method)()
     except OverflowError:

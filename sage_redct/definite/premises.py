@@ -16,7 +16,7 @@ from sage_redct.definite.pointwise.conditions import Condition, Kind, UnknownErr
 from sage_redct.definite.pointwise.implications import Knowledge, essential
 from sage_redct.definite.pointwise.witnesses import Point, points
 from sage_redct.dfinite.symbolic import to_tree
-from sage_redct.dfinite.trees import BINDERS, Tree, fresh_symbol
+from sage_redct.dfinite.trees import BINDERS, Tree, fresh_symbol, symbol
 from sage_redct.telescoping.storage import Loader, write_tree
 
 
@@ -83,7 +83,8 @@ class Premises:
 
     def statements(self, conditions: Iterable[Condition]) -> list[Statement]:
         self.note_sage()
-        own = statements_of(essential(conditions, self.conditions))
+        starts = (Condition(Kind.NONNEGATIVE, symbol(n) - s) for n, s in self.integers.items())
+        own = statements_of(essential(conditions, [*self.conditions, *starts]))
         return list(
             {each.text: each for each in [*(g.statement for g in self.given), *own]}.values()
         )

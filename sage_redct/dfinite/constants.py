@@ -30,7 +30,7 @@ from sage_redct.arithmetic.numbers import (
     to_rational,
 )
 from sage_redct.arithmetic.polynomials import irreducible_factors
-from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.symbolic import describe, exact_number
 from sage_redct.dfinite.trees import ONE, PI, Tree, call, polynomial_tree, tree_of
 from sage_redct.settings import check_limit
 
@@ -101,21 +101,8 @@ def _located(
     return primitive_element([*known, value])
 
 
-def _exact(tree: Tree) -> Any:
-    """For a polynomial in an algebraic number."""
-    if tree.head == "^":
-        return _exact(tree.arguments[0]) ** tree.arguments[1].integer
-    if tree.arguments:
-        return (sum if tree.head == "+" else prod)(map(_exact, tree.arguments))
-    return (
-        QQbar(to_rational(tree.value))
-        if tree.head == "number"
-        else exact_value(tree.value or IMAGINARY)
-    )
-
-
 def _radical(base: Tree, exponent: Fraction) -> Any:
-    return _exact(base) ** to_rational(exponent)
+    return exact_number(base) ** to_rational(exponent)
 
 
 def _part_of_turn(turns: Fraction, is_sine: bool) -> Any:

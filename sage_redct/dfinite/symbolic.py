@@ -4,6 +4,8 @@ import operator
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
+from itertools import filterfalse
+from math import prod
 from typing import Any
 
 from sage.rings.infinity import Infinity
@@ -18,6 +20,7 @@ from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.conversion import field_of, from_sage
 from sage_redct.arithmetic.numbers import (
+    IMAGINARY,
     AlgebraicInteger,
     exact_value,
     express_number,
@@ -186,6 +189,43 @@ def _in_radicals(number: AlgebraicInteger) -> Any:
     return SR(exact_value(number).radical_expression())
 
 
+def _is_number(factor: Tree) -> bool:
+    base = factor.arguments[0] if factor.head == "^" and factor.arguments[1].integer else factor
+    return base.head in ("number", "algebraic")
+
+
+def _has_unnamed_number(term: Tree) -> bool:
+    bases = (f.arguments[0] if f.arguments else f for f in term.operands("*") if _is_number(f))
+    return any(base.head == "algebraic" and len(base.value.coefficients) > 5 for base in bases)
+
+
+def _with_simpler_numbers(polynomial: Tree) -> Any:
+    """In a large number field, most coefficients lie in a small one."""
+    groups: dict[Tree, Any] = {}
+    for term in polynomial.operands("+"):
+        rest = multiply(*filterfalse(_is_number, term.operands("*")))
+        value = prod(map(exact_number, filter(_is_number, term.operands("*"))), start=QQbar(1))
+        groups[rest] = groups.get(rest, 0) + value
+    return add_vararg(
+        *(
+            (to_symbolic(algebraic_tree(value)) if value.degree() <= 4 else SR(value))
+            * to_symbolic(rest)
+            for rest, value in groups.items()
+        )
+    )
+
+
+def exact_number(tree: Tree) -> Any:
+    """The element of ``QQbar`` for a polynomial in algebraic numbers."""
+    if tree.head == "^":
+        return exact_number(tree.arguments[0]) ** tree.arguments[1].integer
+    if tree.arguments:
+        return (sum if tree.head == "+" else prod)(map(exact_number, tree.arguments))
+    if tree.head == "number":
+        return QQbar(to_rational(tree.value))
+    return exact_value(tree.value or IMAGINARY)
+
+
 def to_symbolic(tree: Tree) -> Any:
     """The Sage expression of a tree."""
     head = tree.head
@@ -197,6 +237,8 @@ def to_symbolic(tree: Tree) -> Any:
         return _in_radicals(tree.value)
     if held := spelled_out(tree):
         return to_symbolic(held)
+    if head == "+" and any(map(_has_unnamed_number, tree.arguments)):
+        return _with_simpler_numbers(tree)
     if (record := record_of(head)).is_private and record.rewrite:
         return to_symbolic(record.rewrite(*tree.arguments))
     arguments = [to_symbolic(argument) for argument in tree.arguments]

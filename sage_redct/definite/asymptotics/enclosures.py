@@ -20,11 +20,11 @@ from sage_redct.definite.pointwise.integer_regions import (
 )
 from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.records.record import Singularity
-from sage_redct.dfinite.trees import BINDERS, Tree, number, polynomial_tree, symbol
+from sage_redct.dfinite.trees import BINDERS, INFINITY, Tree, number, polynomial_tree, symbol
 from sage_redct.errors import TelescopingError
 from sage_redct.operators.generators import Shift
 
-PRECISION, EFFORT = 128, 20_000
+PRECISION, EXPLICIT_PRECISION, EFFORT = 128, 2048, 20_000
 # The numbers of terms after which a bound on the rest of a series is tried.
 LENGTHS = (64, 512)
 _FAILURES = (TelescopingError, NotImplementedError, ArithmeticError, UndefinedTermError)
@@ -102,7 +102,9 @@ class _Encloser(Evaluator):
 
 def enclosure_at(tree: Tree, point: Mapping[str, Tree], context: Context) -> Any:
     """A ball that holds the value at a generic point; not finite if we know none."""
-    with ctx.workprec(PRECISION), context.apart() as ledger:
+    is_explicit = not tree.contains(lambda part: part.head == "integrate" or part == INFINITY)
+    precision = EXPLICIT_PRECISION if is_explicit else PRECISION
+    with ctx.workprec(precision), context.apart() as ledger:
         encloser = _Encloser(context)
         values = {name: encloser.function(value)({}) for name, value in point.items()}
         ball = encloser(tree, values)

@@ -21,7 +21,14 @@ from sage_redct.definite.pointwise.witnesses import points
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records.record import Singularity
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree, polynomial_tree, tree_of
+from sage_redct.dfinite.trees import (
+    INFINITY,
+    MINUS_INFINITY,
+    Tree,
+    polynomial_tree,
+    symbol,
+    tree_of,
+)
 from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Derivation
 
@@ -32,8 +39,17 @@ SAMPLES = 8
 class Path:
     """The straight line of the variable ``name`` between two bounds, which are left out."""
 
-    def __init__(self, name: str, lower: Tree, upper: Tree, region: Region) -> None:
+    def __init__(
+        self,
+        name: str,
+        lower: Tree,
+        upper: Tree,
+        region: Region,
+        typed: tuple[Tree, Tree, Tree] | None = None,
+    ) -> None:
         self.name, self.lower, self.upper, self.region = name, lower, upper, region
+        # For messages: the bounds before a change of variable, and this one in terms of that.
+        self.typed = typed or (lower, upper, symbol(name))
 
     def require(self, wanted: Condition, region: Region | None = None) -> None:
         """Make a condition hold all along. If we cannot say when it does, that is a gap."""
@@ -43,10 +59,11 @@ class Path:
                 for each in along(wanted, self.name, self.lower, self.upper, knowledge):
                     self._require(each, region or self.region)
                 return
-        where = f"for {self.name} between {describe(self.lower)} and {describe(self.upper)}"
-        claim = f"{statement_of(wanted).text} {where}"
+        first, last, back = self.typed
+        where = f"for {self.name} between {describe(first)} and {describe(last)}"
+        claim = f"{statement_of(wanted.at({self.name: back})).text} {where}"
         if not self._holds_somewhere(wanted):
-            raise UnknownError(f"the method needs {claim}; split the range where that fails")
+            raise UnknownError(f"the method needs {claim}, which is not known to hold")
         context.leave_gap(claim)
 
     def _require(self, wanted: Condition, region: Region) -> None:

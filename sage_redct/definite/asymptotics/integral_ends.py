@@ -10,7 +10,13 @@ from sage_redct.definite.asymptotics.expand import expand
 from sage_redct.definite.asymptotics.plausibility import presume_limit
 from sage_redct.definite.asymptotics.series import Approach, Scale, Series, UndecidedError
 from sage_redct.definite.asymptotics.singularities import is_generically_nonzero
-from sage_redct.definite.pointwise.conditions import Kind, UnknownError, condition
+from sage_redct.definite.pointwise.conditions import (
+    Condition,
+    Kind,
+    Ledger,
+    UnknownError,
+    condition,
+)
 from sage_redct.definite.pointwise.constant_signs import real_sign, with_plain_numbers
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.implications import without_unit
@@ -21,6 +27,8 @@ from sage_redct.dfinite.trees import ZERO, Tree, tree_of
 from sage_redct.operators.generators import Derivation
 
 DEPTHS = (2, 4, 8, 16, 32)
+# These hold for almost all parameters.
+_GENERIC = (Kind.OFF_CUT, Kind.NONZERO)
 
 
 def is_positive_part(value: Tree, region: Region) -> bool | None:
@@ -73,7 +81,7 @@ class _Comparison:
             if sign := knowledge.sign(rate):
                 self.critical[scale] = None
                 return _Finding(sign < 0 or not self._orders(scale), sign < 0 or None)
-            if real_sign(rate) == 0:
+            if knowledge.has_no_real_part(rate):
                 continue
             if not rate.symbols:
                 return _Finding(None, None)
@@ -172,13 +180,22 @@ class _Comparison:
         return {s for s in self.findings if s.growth and so_far.sign(tree_of(s.growth[0][1])) == -1}
 
 
+class _Attempt(NamedTuple):
+    """The series is only for the parameters that meet its ``choices``."""
+
+    series: Series
+    comparison: _Comparison
+    ledger: Ledger
+    choices: list[Condition]
+
+
 def _best(
     tree: Tree,
     approach: Approach,
     region: Region,
     compare: Callable[[Series], _Comparison],
-) -> tuple[Series, _Comparison, bool] | None:
-    """The first series that is long enough, its comparison, and whether they have no gap."""
+) -> _Attempt | None:
+    """With the first series that is long enough. What it rests on is kept if it holds."""
     context, best, previous = region.context, None, None
     attempts = [(depth, False) for depth in DEPTHS]
     while attempts:
@@ -190,10 +207,11 @@ def _best(
                 if depth > DEPTHS[1]:
                     break
                 continue
+            choices = [each for each in ledger.conditions if each.kind not in _GENERIC]
             comparison = compare(series)
             is_final = not comparison.wants_more()
-        if best is None or comparison.holds() or not best[1].holds():
-            best = series, comparison, ledger
+        if best is None or comparison.holds() or not best.comparison.holds():
+            best = _Attempt(series, comparison, ledger, choices)
         if is_final:
             break
         if (errors := sorted(series.errors.values())) == previous:
@@ -201,11 +219,9 @@ def _best(
             has_waves = any(scale.growth for scale in series.errors) and not is_precise
             attempts, errors = [(depth, True) for depth in DEPTHS[:3] if has_waves], []
         previous = errors
-    if best is None:
-        return None
-    if best[1].holds():
-        context.ledger.absorb(best[2])
-    return best[0], best[1], not best[2].gaps
+    if best is not None and best.comparison.holds():
+        context.ledger.absorb(best.ledger)
+    return best
 
 
 def is_integrable(tree: Tree, approach: Approach, region: Region) -> bool | None:
@@ -214,14 +230,27 @@ def is_integrable(tree: Tree, approach: Approach, region: Region) -> bool | None
     found = _best(tree, approach, region, lambda s: _Comparison(s, threshold, True, region))
     if found is None:
         return None
-    _, comparison, is_proved = found
-    return comparison.holds() or (False if is_proved and comparison.is_refuted() else None)
+    if found.comparison.holds():
+        return True
+    for kind, value in found.choices[:1]:
+        # A function may have had its limit taken in the wrong direction.
+        opposite = condition(kind, -value)
+        if kind is Kind.RIGHT and region.context.so_far().decide(opposite) is None:
+            with suppress(UnknownError), region.context.trying():
+                require(region, *opposite)
+                if is_integrable(tree, approach, region):
+                    return True
+                raise UnknownError
+    is_proved = not (found.choices or found.ledger.gaps)
+    return False if is_proved and found.comparison.is_refuted() else None
 
 
 def is_removable(tree: Tree, approach: Approach, region: Region) -> bool:
     """Whether a function whose only singularities are poles is proved to have none here."""
     found = _best(tree, approach, region, lambda series: _Comparison(series, -1, True, region))
-    return found is not None and found[1].holds() and not any(s.growth for s in found[0].orders())
+    if found is None or not found.comparison.holds():
+        return False
+    return not any(scale.growth for scale in found.series.orders())
 
 
 def limit_at(tree: Tree, approach: Approach, region: Region) -> Tree:
@@ -232,7 +261,7 @@ def limit_at(tree: Tree, approach: Approach, region: Region) -> Tree:
 
     found, limit = _best(tree, approach, region, compare), ZERO
     if found is not None:
-        series, comparison, _ = found
+        series, comparison, _, _ = found
         limit = series.constant().tree()
         if comparison.holds():
             return limit

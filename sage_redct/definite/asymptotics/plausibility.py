@@ -56,7 +56,7 @@ def presume_convergence(held: Tree, approach: Approach, region: Region) -> None:
     if not all(estimate(held, point, BITS, EFFORT).is_finite() for point in found):
         raise UnknownError(
             f"the {kind} of {describe(held.arguments[0])} is not known to converge as {approach}, "
-            "and numerically it does not seem to"
+            "and no numerical value of it was found"
         )
     region.context.leave_gap(f"the {kind} converges, locally uniformly, as {approach}")
 

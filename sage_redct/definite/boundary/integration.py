@@ -42,9 +42,14 @@ class Integration:
             body, lower, upper = -body, upper, lower
         self._shifts_bounds = not symbols.isdisjoint(integers)
         finite = [bound for bound in (lower, upper) if bound not in (*_INFINITIES, CONTOUR)]
+        x, self._typed = index, (lower, upper, index)
+        self._forward = x
         if lower == upper != CONTOUR:
             body, lower, upper = ZERO, ZERO, ONE
         elif not self._shifts_bounds and not all(map(is_real, finite)):
+            step = -ONE if lower == MINUS_INFINITY else ONE if upper == INFINITY else upper - lower
+            start = upper if lower == MINUS_INFINITY else lower
+            self._typed, self._forward = (lower, upper, (x - start) / step), start + step * x
             body, lower, upper = on_fixed_range(body, self.variable, lower, upper)
         elif len(finite) == 2 and not symbols and real_sign(upper - lower) == -1:
             body, lower, upper = -body, upper, lower
@@ -54,7 +59,17 @@ class Integration:
         return region.with_derivation(self.bound)
 
     def _path(self, region: Region) -> Path:
-        return Path(self.variable, self._lower, self._upper, region)
+        return Path(self.variable, self._lower, self._upper, region, self._typed)
+
+    def _place(self, point: Tree) -> str:
+        """A point of our variable, in the user's."""
+        if point in _INFINITIES:
+            return describe(
+                MINUS_INFINITY
+                if MINUS_INFINITY in self._typed and self._forward.head != "symbol"
+                else point
+            )
+        return describe(self._forward.at({self.variable: point}))
 
     @contextmanager
     def _all_along(self, region: Region) -> Iterator[None]:
@@ -104,7 +119,7 @@ class Integration:
                     is_removable(form, side, region) for side in sides
                 ):
                     continue
-                where = f"{name} = {describe(point)}"
+                where = f"{name} = {self._place(point)}"
                 if any(is_integrable(form, side, region) is False for side in sides):
                     raise UndefinedSumError(f"the integral diverges at {where}, inside the range")
                 raise UnknownError(
@@ -117,7 +132,9 @@ class Integration:
         verdicts = {approach: is_integrable(form, approach, region) for approach in ends}
         for approach, verdict in verdicts.items():
             if verdict is False:
-                raise UndefinedSumError(f"the integral diverges as {approach}{large}")
+                raise UndefinedSumError(
+                    f"the integral diverges as {self.variable} -> {self._place(approach.point)}{large}"
+                )
         for approach in (approach for approach, verdict in verdicts.items() if not verdict):
             if not may_presume:
                 raise UnknownError(f"the integral is not known to converge as {approach}")

@@ -168,13 +168,15 @@ class Evaluator:
         if head in _PIECEWISE:
             return lambda values: _PIECEWISE[head](*(part(values) for part in parts))
         if ball := record.ball:
-            return lambda values: self._call(ball, [acb(part(values)) for part in parts])
+            return lambda values: self._call(
+                ball, [acb(part(values)) for part in parts], bool(record.equations)
+            )
         return lambda values: UNKNOWN
 
-    def _call(self, ball: Callable[..., Value], arguments: list[Value]) -> Value:
+    def _call(self, ball: Callable[..., Value], arguments: list[Value], has_index: bool) -> Value:
         if not all(each.is_finite() for each in arguments):
             return UNKNOWN
-        if len(arguments) > 1:
+        if has_index and len(arguments) > 1:
             # The work grows with an index.
             self.spend(int(min(abs(arguments[0]).upper(), arb(10**9)).floor().unique_fmpz()) // 256)
         return ball(*arguments)

@@ -13,12 +13,14 @@ from flint import acb, arb, ctx, fmpq
 from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Function, Value, Values
 from sage_redct.definite.numerics.extrapolation import by_levin, limit_of_total, size, with_error
 from sage_redct.definite.numerics.quadrature import over_half_line, over_unit_range
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, Tree
+from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, Tree
 
 # A series is added directly, in blocks, until its terms follow a power of the index.
 FIRST_BLOCK = 16
-# So many negligible terms in a row end a series. Zeros, which may precede any terms, need more.
-NEGLIGIBLE_TERMS, LEADING_ZEROS = 12, 100
+# So many negligible terms in a row end a series.
+NEGLIGIBLE_TERMS = 12
+# Where one more term is looked at, since slow exponential growth can pass for decay.
+FAR = 2**14
 MOST_PRECISION = 2**13
 
 
@@ -37,6 +39,24 @@ def _grows_for_good(first: Any, second: Any, third: Any) -> bool:
         and second > first * 2**4
         and (third / second).log() > (second / first).log() * 1.9
     )
+
+
+def _horizon(tree: Tree, values: Values, start: int) -> float:
+    """Up to this many terms, an index may still meet a zero or a pole that the numbers hold."""
+    name, reach = tree.arguments[1].value, [0.0]
+
+    def note(part: Tree) -> bool:
+        terms = part.linear() if part.head == "+" and name in part.symbols else None
+        for other, slope in (terms or {}).items():
+            if other != name and terms:
+                value = size(values.get(other, 1)) * float(abs(slope / terms[name]))
+                reach.append(float(value) if value.is_finite() else 0.0)
+        if part.head == "binomial":
+            note(part.arguments[0] - part.arguments[1])
+        return False
+
+    tree.arguments[0].contains(note)
+    return 2 * (max(reach) + max(-start, 0))
 
 
 class Estimator(Evaluator):
@@ -72,7 +92,8 @@ class Estimator(Evaluator):
         stream, known, total, quiet = terms(), list[tuple[Any, Any]](), acb(0), 0
         tolerance = arb(2) ** (-self.bits - 16)
         sizes = [arb(0)]
-        while len(sizes) < 5 or not _follows_a_power(*sizes[-3:]):
+        horizon = _horizon(tree, values, start)
+        while len(sizes) < 5 or len(known) <= horizon or not _follows_a_power(*sizes[-3:]):
             # Each block is as long as all before it.
             sizes.append(arb(0))
             for _ in range(max(len(known), FIRST_BLOCK)):
@@ -83,16 +104,20 @@ class Estimator(Evaluator):
                 total, sizes[-1] = total + term, max(sizes[-1], size(term))
                 allowed = max(tolerance * size(total), total.rad())
                 quiet = quiet + 1 if size(term) <= allowed else 0
-                if quiet >= (NEGLIGIBLE_TERMS if max(sizes) > 0 else LEADING_ZEROS):
+                if quiet >= NEGLIGIBLE_TERMS and len(known) > horizon:
                     return with_error(total, allowed * 2**8)
-            if len(sizes) >= 5 and _grows_for_good(*sizes[-3:]):
+            if len(sizes) >= 5 and len(known) > horizon and _grows_for_good(*sizes[-3:]):
+                return UNKNOWN
+        if not tree.arguments[0].contains(lambda part: part.head in BINDERS):
+            far = acb(function({**values, name: fmpq(start + step * max(FAR, 4 * len(known)))}))
+            if far.abs_lower() > sizes[-1]:
                 return UNKNOWN
         self.has_extrapolated = True
-        known += islice(stream, max(self.bits - len(known), 0))
+        known += islice(stream, max(self.bits - len(known), int(4 * horizon) - len(known), 0))
         with ctx.workprec(2 * ctx.prec):
             found = by_levin(known, self.bits)
         if found is None:
-            found = limit_of_total(chain(known, stream), 32, self.bits)
+            found = limit_of_total(chain(known, stream), max(32, horizon), self.bits, self.spend)
         return UNKNOWN if found is None else found
 
     def integral(self, tree: Tree, values: Values) -> Value:
@@ -127,7 +152,7 @@ class Estimator(Evaluator):
 
         base = ctx.prec
         if end is None:
-            found = over_half_line(integrand, self.bits)
+            found = over_half_line(integrand, self.bits, self.spend)
             return UNKNOWN if found is None else found
         length = acb(last(values) - first(values))
         found = acb(0) if length.is_zero() else over_unit_range(integrand, self.bits)

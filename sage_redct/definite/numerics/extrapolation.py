@@ -6,7 +6,7 @@ powers of ``T``, whatever its frequency. What does not oscillate leaves powers o
 grows geometrically they are geometric sequences, which Wynn's algorithm removes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from math import comb, log, sqrt
 from typing import Any
@@ -58,29 +58,31 @@ def _shrinks(pieces: list[tuple[Any, Any]]) -> bool:
 def by_levin(terms: list[tuple[Any, Any]], bits: int) -> Any | None:
     """Levin's transformation: quick if the ratio of terms has a series, and else ``None``."""
     values = [value for _, value in terms]
-    totals, first = list(accumulate(values)), len(terms) // 4
-    if any(value.contains(0) for value in values[first:]) or not _shrinks(terms):
+    totals = list(accumulate(values))
+    if any(value.contains(0) for value in values[len(terms) // 4 :]) or not _shrinks(terms):
         return None
 
-    def transformed(order: int) -> Any:
+    def transformed(first: int, order: int) -> Any:
         weights = [
             (-1) ** j * comb(order, j) * arb(first + j + 1) ** (order - 2) / values[first + j].mid()
             for j in range(order + 1)
         ]
-        above = sum(
-            (w * total.mid() for w, total in zip(weights, totals[first:], strict=False)), acb(0)
-        )
-        return above / sum(weights, acb(0))
+        pairs = zip(weights, totals[first:], strict=False)
+        return sum((weight * total.mid() for weight, total in pairs), acb(0)) / sum(weights, acb(0))
 
-    order = min(bits // 2 + 4, len(terms) - first - 1)
-    best, *others = (transformed(order - step) for step in (0, 1, 3))
-    allowed = arb(2) ** -bits * max(size(best), max(map(size, values)) / 2**10)
-    if best.is_finite() and all(size(best - other) <= allowed for other in others):
-        return with_error(best, allowed + totals[-1].rad())
+    # Far out, a low order is enough, and a high one would lose all digits.
+    longest = min(bits // 2 + 4, len(terms) * 3 // 4 - 1)
+    for first, order in ((len(terms) // 4, longest), *((len(terms) - o - 1, o) for o in (10, 16))):
+        best, *others = (transformed(first, order - step) for step in (0, 1, 3))
+        allowed = arb(2) ** -bits * max(size(best), max(map(size, values)) / 2**10)
+        if best.is_finite() and all(size(best - other) <= allowed for other in others):
+            return with_error(best, allowed + totals[-1].rad())
     return None
 
 
-def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) -> Any | None:
+def limit_of_total(
+    pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int, spend: Callable[[int], None]
+) -> Any | None:
     """
     The sum of all values, from pairs of a position and a value. The first ``T`` is ``cutoff``.
 
@@ -90,19 +92,23 @@ def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) 
     known: list[tuple[Any, Any]] = []
     totals, estimates, scale = list[Any](), list[Any](), arb(0)
     count = 2 * (TOTALS_PER_TEN_BITS * bits // 20) + 1
-    middle = arb(cutoff)
-    for _ in range(4 * count):
+    middle, settled = arb(cutoff), 0
+    for _ in range(6 * count):
         while not known or known[-1][0] < 2 * middle:
             known.append(next(pieces))
             if not known[-1][1].is_finite():
                 return None
             scale = max(scale, size(known[-1][1]))
+        spend(len(known) // 8)
         rate = steepness / middle
         with ctx.workprec(2 * bits + 20):
             window = [((x - middle) * rate).erfc().mid() for x, _ in known]
         total = sum((value * w for (_, value), w in zip(known, window, strict=True)), acb(0)) / 2
         totals.append(total.mid())
-        estimates.append(_wynn(totals[-count:]))
+        # Totals that still grow would lead to their antilimit.
+        if len(totals) > 2 and size(totals[-1] - totals[-2]) > size(totals[-2] - totals[-3]):
+            settled = len(totals) - 1
+        estimates.append(_wynn(totals[max(settled, len(totals) - count) :]))
         middle *= GROWTH
         if len(totals) < 4:
             continue
@@ -114,5 +120,4 @@ def limit_of_total(pieces: Iterator[tuple[Any, Any]], cutoff: float, bits: int) 
                 converges = found is totals or steps[1] < steps[0] * 0.999
                 if converges and _shrinks(known):
                     return with_error(found[-1], allowed + size(total - totals[-1]))
-                return None
     return None

@@ -129,13 +129,16 @@ def _panels(integrand: Integrand, bits: int) -> Iterator[tuple[Any, Any]]:
             width *= 2
 
 
-def over_half_line(integrand: Integrand, bits: int) -> Any | None:
+def over_half_line(integrand: Integrand, bits: int, spend: Callable[[int], None]) -> Any | None:
     """The integral from 0 to infinity, or ``None``."""
-    found = _double_exponential(integrand, _infinite_node, bits, _levels(bits))
+    # Only a tail that dies quickly is worth a fine rule: a slow one may oscillate.
+    far = [size(integrand(1, arb(2) ** power)) for power in (14, 15)]
+    is_quick = all(each < arb(2) ** (-40 * bits) for each in far)
+    found = _double_exponential(integrand, _infinite_node, bits, _levels(bits) + 3 * is_quick)
     if found is not None:
         return found
     head = over_unit_range(lambda end, x: integrand(1, x if end == 1 else 1 - x), bits)
     if head is None:
         return None
-    tail = limit_of_total(_panels(integrand, bits), 8, bits)
+    tail = limit_of_total(_panels(integrand, bits), 8, bits, spend)
     return None if tail is None else head + tail

@@ -12,7 +12,8 @@ from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.symbolic import algebraic_tree
 from sage_redct.dfinite.trees import IMAGINARY_UNIT, Tree, add, call, multiply
 
-PRECISION = 256
+# The second is for terms that almost cancel.
+PRECISIONS = (256, 2048)
 # How many terms of finite sums an enclosure may add.
 EFFORT = 10_000
 
@@ -20,8 +21,12 @@ EFFORT = 10_000
 @lru_cache(maxsize=1024)
 def enclosure(tree: Tree) -> Any:
     """A ball around a constant; not finite if it holds something that we cannot evaluate."""
-    with ctx.workprec(PRECISION):
-        return Evaluator(EFFORT)(tree, {})
+    for precision in PRECISIONS:
+        with ctx.workprec(precision):
+            ball = Evaluator(EFFORT)(tree, {})
+        if not (ball.is_finite() and ball.contains(0)) or ball.is_exact():
+            break
+    return ball
 
 
 def is_surely_nonzero(tree: Tree) -> bool:

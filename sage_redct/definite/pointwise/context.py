@@ -35,6 +35,8 @@ class Context:
         self._ledgers, self.holds_inner = [Ledger()], False
         self.cache: dict[Any, Any] = {}
         self.chambers: list[Any] = []
+        # Conditions that may not be assumed, but that the result should allow.
+        self.favoured: list[Condition] = []
 
     @property
     def ledger(self) -> Ledger:
@@ -43,7 +45,7 @@ class Context:
     def so_far(self) -> Knowledge:
         """With the conditions that may yet be dropped: good for a choice, not for a proof."""
         written = (each for ledger in self._ledgers for each in ledger.conditions)
-        return Knowledge([*self.knowledge.conditions, *written])
+        return Knowledge([*self.knowledge.conditions, *self.favoured, *written])
 
     def resolve(self, held: Tree, region: Any) -> Tree:
         return held if self.holds_inner else self.rules.resolve(held, region)

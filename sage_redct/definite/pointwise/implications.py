@@ -223,6 +223,12 @@ class Knowledge:
         imaginary = parts_of(tree)[1]
         return self._follows(imaginary, False) and self._follows(_negated(imaginary), False)
 
+    def has_no_real_part(self, tree: Tree) -> bool:
+        if not tree.symbols:
+            return real_sign(tree) == 0
+        real = parts_of(tree)[0]
+        return self._follows(real, False) and self._follows(_negated(real), False)
+
     def is_positive(self, tree: Tree) -> bool:
         return self.is_real(tree) and self.sign(tree) == 1
 

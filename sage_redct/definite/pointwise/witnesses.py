@@ -79,6 +79,13 @@ class Sampler:
         if self.is_bold:
             self.random.shuffle(values)
         yield from values
+        # For conditions that only special numbers meet.
+        if any(not each.kind.is_open for each in waiting):
+            yield from (
+                *map(number, (5, 6, -5, -6)),
+                (3 + 4 * IMAGINARY_UNIT) / 5,
+                unit * IMAGINARY_UNIT,
+            )
 
     def _extended(self, point: Point) -> Iterator[Point]:
         if len(point) == len(self.names):

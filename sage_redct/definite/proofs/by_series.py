@@ -12,7 +12,14 @@ from sage_redct.definite.pointwise.condition_text import statements_of
 from sage_redct.definite.pointwise.conditions import Condition, Kind, Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.implications import essential
-from sage_redct.definite.proofs.claim import Claim, Decide, Outcome, Progress, undecided
+from sage_redct.definite.proofs.claim import (
+    Claim,
+    Decide,
+    Outcome,
+    Progress,
+    not_known_to_vanish,
+    undecided,
+)
 from sage_redct.definite.solving.series_zero_test import Germ, Term, germ_at
 from sage_redct.definite.solving.zero_test import is_zero
 from sage_redct.dfinite.symbolic import describe
@@ -28,6 +35,7 @@ class _BySeries:
     def __init__(self, claim: Claim, generator: Generator, decide: Decide) -> None:
         self.claim, self.name, self.decide = claim, generator.variable, decide
         self.context = claim.assuming_nothing_of(self.name).context()
+        self.context.favoured = [each for each in claim.given if self.name in each.symbols]
         self.equation: Equation = claim.equation(generator, self.context)
         self.difference = self.equation.support.formulas[0]
 
@@ -116,7 +124,7 @@ class _BySeries:
                 where = point | {name: approach.point} if is_open else point
                 return Outcome("disproved", [f"{step} {describe(term.coefficient)}."], point=where)
         outcome = undecided(
-            f"{step} {describe(term.coefficient)}, which is not known to be zero.",
+            not_known_to_vanish(step, term.coefficient),
             Progress.LAST_STEP,
             "Prove that separately, or rewrite the constant.",
         )

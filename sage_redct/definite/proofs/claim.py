@@ -14,6 +14,7 @@ from sage_redct.definite.pointwise.conditions import Condition, Ledger
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError
 from sage_redct.definite.pointwise.witnesses import Point, points
+from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, number
 from sage_redct.errors import UndefinedSumError
 from sage_redct.operators.generators import Generator, Shift
@@ -54,6 +55,14 @@ class Outcome:
 
 def undecided(reason: str, progress: Progress, advice: str) -> Outcome:
     return Outcome("undecided", [reason], progress=progress, advice=advice)
+
+
+def not_known_to_vanish(opening: str, value: Tree) -> str:
+    text = describe(value)
+    if text == "0":
+        # Sage's own simplification ignores branch cuts.
+        return f"{opening} a combination of powers that cancel only on some branches."
+    return f"{opening} {text}, which is not known to be zero."
 
 
 @dataclass(frozen=True)

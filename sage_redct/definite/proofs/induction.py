@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sage_redct.definite.boundary.equations import Equation
-from sage_redct.definite.pointwise.cells import Cell
+from sage_redct.definite.pointwise.cells import Cell, row_of
 from sage_redct.definite.pointwise.condition_text import statements_for
 from sage_redct.definite.pointwise.conditions import Condition, Ledger
 from sage_redct.definite.pointwise.context import Context
@@ -123,9 +123,10 @@ class _Chambers:
 
         def cost(name: str) -> tuple[int, int]:
             total = sum(
-                w * abs((cell.values[n].linear() or {}).get(name, 0)) for n, w in weights.items()
+                w * abs(row_of(cell.values[n], cell.names)[cell.names.index(name)])
+                for n, w in weights.items()
             )
-            return int(total), named.index(name) if name in named else len(named)
+            return named.index(name) if name in named else len(named), total
 
         errors = []
         for name in sorted(cell.names, key=cost):

@@ -8,7 +8,13 @@ from sage_redct.definite.boundary.summation import BoundError
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.proofs.by_series import by_series
-from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
+from sage_redct.definite.proofs.claim import (
+    Claim,
+    Outcome,
+    Progress,
+    not_known_to_vanish,
+    undecided,
+)
 from sage_redct.definite.proofs.induction import by_induction
 from sage_redct.definite.proofs.polynomials import is_polynomial_in
 from sage_redct.definite.solving.zero_test import is_zero, value_at
@@ -39,7 +45,7 @@ def _directly(claim: Claim) -> Outcome:
         return undecided("A side does not exist.", Progress.NO_VALUE, advice)
     if not is_zero(value, context):
         advice = "Prove it as a special case of an identity with one more variable."
-        reason = f"The difference is {describe(value)}, which is not known to be zero."
+        reason = not_known_to_vanish("The difference is", value)
         return undecided(reason, Progress.NO_ROUTE, advice)
     shown = value_at(claim.right, claim.fixed, context) or value
     return Outcome("proved", [f"Both sides are {describe(shown)}."], context.ledger)

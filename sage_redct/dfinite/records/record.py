@@ -119,6 +119,8 @@ class Record:
       :func:`big_o`, as the last argument tends to ``point``; ``None`` to use Taylor's series
     - ``far(facts, ray, *arguments)`` -- such a formula as the argument at ``index`` tends to
       infinity, or ``None``
+    - ``mellin(s, *indices)`` -- the integral of ``x^(s - 1)`` times it over ``x > 0``, continued in
+      ``s``, where a power of ``x`` alone has the integral 0; ``None`` if it grows exponentially
     - ``growth(facts, steps, *arguments)`` -- majorants whose sum bounds it, locally uniformly in
       the parameters, while each argument grows by its step; or a tree that equals it; or ``None``
     """
@@ -142,6 +144,7 @@ class Record:
     singularities: Rule | None = None
     near: Rule | None = None
     far: Rule | None = None
+    mellin: Rule | None = None
     growth: Rule | None = None
 
     @cached_property
