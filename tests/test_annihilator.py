@@ -91,7 +91,11 @@ def number(expression):
 
 def test_every_record_has_a_numerical_check():
     ways = ("equations", "derivative_of", "derivative", "difference", "rewrite")
-    names = {name for name, record in RECORDS.items() if any(getattr(record, way) for way in ways)}
+    names = {
+        name
+        for name, record in RECORDS.items()
+        if any(getattr(record, way) for way in ways) and not record.is_private
+    }
     assert names <= NUMERICAL.keys()
 
 

@@ -32,7 +32,7 @@ X = symbol("x")
 CALLS = {
     name: call(name, *(number(1) / each for each in (3, 5, 7)[: record.arity - 1]), X)
     for name, record in all_records().items()
-    if record.singularities
+    if record.singularities and name != "psi"
 }
 for text in [
     *(

@@ -23,6 +23,7 @@ from sage_redct.operators.generators import Shift
 from sage_redct.settings import check_limit
 from sage_redct.telescoping.display import operator_text
 
+LARGEST_NESTED_STEP = 10
 _PLURALS = {0: "points", 1: "lines", 2: "planes"}
 
 
@@ -128,6 +129,23 @@ class _Chambers:
             )
             return named.index(name) if name in named else len(named), total
 
+        # The telescoper of an inner sum swells with the steps that residue classes bring.
+        is_nested = difference.contains(
+            lambda part: (
+                part.head == "sum" and part.arguments[0].contains(lambda inner: inner.head == "sum")
+            )
+        )
+        is_split = any(form != symbol(name) for name, form in cell.inverse.items())
+        if (
+            is_nested
+            and is_split
+            and not named
+            and min(map(cost, cell.names))[1] > LARGEST_NESTED_STEP
+        ):
+            raise NotImplementedError(
+                "the nested sum falls into many residue classes, each of them slow to prove; "
+                "name an operator to go on all the same"
+            )
         errors = []
         for name in sorted(cell.names, key=cost):
             context = claim.context(min(map(cell.least, cell.names)))

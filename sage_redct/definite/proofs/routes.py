@@ -59,7 +59,7 @@ def index_symbols(tree: Tree) -> frozenset[str]:
     elif head in ("+", "*", *BINDERS) or not isinstance(head, str):
         own = ()
     else:
-        is_analytic = record.singularities or (
+        is_analytic = (record.singularities and head not in ("gamma", "psi")) or (
             record.rewrite
             and not record.rewrite(*arguments).contains(lambda part: part.head == "gamma")
         )

@@ -144,6 +144,21 @@ class _Bessel:
         )
         return add(*terms) * (2 / PI) ** (HALF - self.offset)
 
+    def mellin(self, s: Tree, n: Tree) -> Tree | None:
+        """10.22.43, 10.22.44 and 10.43.19."""
+        order, s = n + self.offset, s - self.offset
+        scale = (PI / 2) ** self.offset * power(2, s - 1)
+        above, below = gamma((s + order) / 2), gamma((s - order) / 2)
+        first = scale * above / gamma(1 + (order - s) / 2)
+        second = -scale * above * below * call("cos", PI * (s - order) / 2) / PI
+        return {
+            "J": first,
+            "Y": second,
+            "K": scale * above * below / 2,
+            "1": first + IMAGINARY_UNIT * second,
+            "2": first - IMAGINARY_UNIT * second,
+        }.get(self.kind)
+
     def growth(self, facts: Facts, steps: list[Tree], n: Tree, x: Tree) -> list[Majorant]:
         """10.19.1, 10.19.2 and 10.41.1."""
         order, slope = n + self.offset, slope_of(steps[0])
@@ -163,6 +178,7 @@ class _Bessel:
             singularities=self.singularities,
             near=self.near,
             far=self.far,
+            mellin=self.mellin,
             growth=self.growth,
         )
 

@@ -24,6 +24,7 @@ from sage_redct.dfinite.trees import (
     Tree,
     add,
     call,
+    gamma,
     multiply,
     power,
 )
@@ -64,6 +65,7 @@ def _wave(name: str, derivative: Rule, weights: tuple[Tree, Tree]) -> Record:
             weights[0] * call("exp", IMAGINARY_UNIT * x)
             + weights[1] * call("exp", -IMAGINARY_UNIT * x)
         ),
+        mellin=lambda s: gamma(s) * call(name, PI * s / 2),
         growth=lambda facts, steps, x: [Majorant(ONE, needs_real=steps[0])],
     )
 

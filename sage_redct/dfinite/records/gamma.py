@@ -12,7 +12,16 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from sage_redct.dfinite.records.coefficients import rising
-from sage_redct.dfinite.records.record import Facts, Majorant, Ray, Record, big_o
+from sage_redct.dfinite.records.record import (
+    Facts,
+    Locus,
+    Majorant,
+    Ray,
+    Record,
+    Singularity,
+    big_o,
+    power_series,
+)
 from sage_redct.dfinite.trees import EULER_GAMMA, ONE, ZERO, Tree, add, call, gamma, power
 
 
@@ -90,12 +99,36 @@ def _harmonic_far(facts: Facts, ray: Ray, index: Tree, order: Tree) -> Tree | No
     return limit + weight * call("psi", count - 1, index + 1)
 
 
+def _poles(facts: Facts, *arguments: Tree) -> list[Locus]:
+    return [Locus(call("gamma", arguments[-1]) ** -1, Singularity.POLE)]
+
+
+def _steps_to_one(point: Tree) -> int:
+    return 0 if point.integer is None else max(1 - point.integer, 0)
+
+
+def _gamma_near(facts: Facts, point: Tree, depth: int, x: Tree) -> Tree:
+    if steps := _steps_to_one(point):
+        return gamma(x + steps) / rising(x, steps)
+    logarithm = power_series(
+        x - point, lambda i: call("psi", i - 1, point) / factorial(i) if i else ZERO, depth
+    )
+    return gamma(point) * call("exp", logarithm)
+
+
+def _psi_near(facts: Facts, point: Tree, depth: int, order: Tree, x: Tree) -> Tree:
+    if steps := _steps_to_one(point):
+        poles = (gamma(order + 1) * (-x - step) ** (-order - 1) for step in range(steps))
+        return add(call("psi", order, x + steps), *poles)
+    return power_series(x - point, lambda i: call("psi", order + i, point) / factorial(i), depth)
+
+
 def _logarithmic(order: Tree) -> list[Majorant] | None:
     return [Majorant(ONE)] if (order.integer or 0) > 0 else None
 
 
 RECORDS = [
-    Record("gamma", 1, acb.gamma),
+    Record("gamma", 1, acb.gamma, singularities=_poles, near=_gamma_near),
     Record("binomial", 2, _binomial_ball),
     Record(
         "gamma_quotient",
@@ -124,6 +157,8 @@ RECORDS = [
         difference=lambda order, x: -gamma(order + 1) * (-x) ** (-order - 1),
         index=1,
         value=_psi_value,
+        singularities=_poles,
+        near=_psi_near,
         far=_psi_far,
         growth=lambda facts, steps, order, x: _logarithmic(order + 1),
     ),
