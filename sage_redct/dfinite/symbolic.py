@@ -13,7 +13,7 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, parent
-from sage.symbolic.constants import euler_gamma, pi
+from sage.symbolic.constants import catalan, euler_gamma, pi
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -154,7 +154,13 @@ def _leaf(expression: Any) -> Tree:
 @cache
 def _constants() -> dict[str, Any]:
     infinities = {"infinity": SR(Infinity), "minus_infinity": SR(-Infinity)}
-    return {"pi": SR(pi), "I": SR(-1).sqrt(), "euler_gamma": SR(euler_gamma), **infinities}
+    return {
+        "pi": SR(pi),
+        "I": SR(-1).sqrt(),
+        "euler_gamma": SR(euler_gamma),
+        "catalan": SR(catalan),
+        **infinities,
+    }
 
 
 def is_reserved(name: str) -> bool:

@@ -85,6 +85,11 @@ class _Expander:
             return result
         if head == "^":
             base, exponent = tree.arguments
+            if name in exponent.symbols and name not in base.symbols:
+                large, constant, small = self.series(exponent).split()
+                if not large.terms:
+                    value, rate = base ** constant.tree(), call("log", base)
+                    return self.compose(small, lambda i: value * rate**i / factorial(i))
             if name in exponent.symbols:
                 return self.series(call("exp", exponent * call("log", base)))
             if not (self.region.is_integer(exponent) or self.keeps_its_side(base, True)):
@@ -95,8 +100,8 @@ class _Expander:
         if head == "big_o":
             return self.size(tree.arguments[0]).bound()
         if head == "power_series":
-            small, *coefficients = tree.arguments
-            return self.series(small).composed(
+            variable, *coefficients = tree.arguments
+            return self.series(variable).composed(
                 lambda index: self.constant(coefficients[index]), len(coefficients)
             )
         if (held := spelled_out(tree) or tree).head in BINDERS:

@@ -21,7 +21,11 @@ from sage_redct.definite.boundary.equations import (
     quantity_of,
     telescopers_for,
 )
-from sage_redct.definite.boundary.summation import SHORT
+from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
+from sage_redct.definite.boundary.summation import SHORT, Summation
+from sage_redct.definite.known_values.constants import finished
+from sage_redct.definite.known_values.integrals import FAILURES
+from sage_redct.definite.known_values.series import series_value
 from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context, InnerRules
 from sage_redct.definite.pointwise.denominators import avoid_zeros
@@ -191,6 +195,13 @@ def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
     return call(held.head, body.at({index.value: renamed}), renamed, lower, upper)
 
 
+def _series_value(form: Tree, name: str, region: Region) -> Tree | None:
+    with suppress(*FAILURES), region.context.trying():
+        found = series_value(form, name, region, by_parameter_shift)
+        return finished(found, region)
+    return None
+
+
 def _constant(quantity: Quantity, context: Context) -> Tree:
     """The value, explicit where the range is finite or there is an antidifference."""
 
@@ -202,6 +213,8 @@ def _constant(quantity: Quantity, context: Context) -> Tree:
                 telescopers = telescopers_for(quantity, quantity.forms(region), (), context)
                 for operator in telescopers.basis.operators:
                     value = quantity.boundary(telescopers, operator, region)
+        if isinstance(quantity, Summation) and value.contains(lambda part: part.head == "sum"):
+            value = quantity.value(region, _series_value)
         return simplified(value) if value.symbols or value.head == "+" else value
 
     value, ledger = context.recorded(("constant", quantity.held), compute)

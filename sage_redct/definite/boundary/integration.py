@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.asymptotics.euler_integrals import euler_integral
 from sage_redct.definite.asymptotics.inner_points import Path
 from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_removable, limit_at
 from sage_redct.definite.asymptotics.plausibility import presume_convergence
 from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.asymptotics.singularities import loci
 from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.known_values.integrals import finite_part
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
@@ -18,7 +18,7 @@ from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.calculus import on_fixed_range
 from sage_redct.dfinite.records.record import Singularity
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree
+from sage_redct.dfinite.trees import INFINITY, MINUS_INFINITY, ONE, ZERO, Tree, call, symbol
 from sage_redct.errors import UndefinedSumError
 from sage_redct.operators.generators import Derivation
 
@@ -151,14 +151,15 @@ class Integration:
             self._check_ends(form, region)
 
     def value(self, region: Region) -> Tree:
-        """For an integral without moving variables: its value if it is Euler's, else itself."""
+        """For an integral without moving variables: its value if we know it, else itself."""
         form = self._form(region)
         if form == ZERO:
             return ZERO
         self._check(form, region)
         if self._lower == CONTOUR:
             return self.held
-        return euler_integral(form, self.variable, self._lower, self._upper, region) or self.held
+        held = call("integrate", form, symbol(self.variable), self._lower, self._upper)
+        return finite_part(held, region) or self.held
 
     def boundary(self, telescopers: Telescopers, operator: Vector, region: Region) -> Tree:
         """

@@ -6,7 +6,7 @@ denominator vanishes. The regular segments telescope, and the few terms between 
 they are. See docs/proofs.md.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.asymptotics.plausibility import presume_convergence
@@ -39,6 +39,10 @@ from sage_redct.operators.generators import Shift
 
 # Beside a growing segment, one of at most this many terms is added term by term.
 SHORT = 12
+
+
+# The sum from 0 on of a convergent regular formula, if it is known.
+Evaluate = Callable[[Tree, str, Region], Tree | None]
 
 
 class BoundError(ValueError):
@@ -122,8 +126,8 @@ class Summation:
         """Whether the number of terms is fixed."""
         return (self._upper - self._lower).rational is not None
 
-    def value(self, region: Region) -> Tree:
-        """For a sum without moving variables: its terms added, with tails that do not end held."""
+    def value(self, region: Region, evaluate: Evaluate | None = None) -> Tree:
+        """For a sum without moving variables: its terms added, with tails held or evaluated."""
         whole = self._range(region)
         if whole is None:
             return ZERO
@@ -134,6 +138,8 @@ class Summation:
             if form == ZERO:
                 return ZERO
             self._check_ends(segment, form, segment)
+            if evaluate and (known := self._tail_value(segment, form, evaluate)):
+                return known
             return call(
                 "sum",
                 self.body,
@@ -143,6 +149,21 @@ class Summation:
             )
 
         return add(*sweep(whole, tail, lambda position: self._term(self.body, position, region)))
+
+    def _tail_value(self, segment: Segment, form: Tree, evaluate: Evaluate) -> Tree | None:
+        k = symbol(self.variable)
+        positions = (
+            [segment.lower + k]
+            if segment.lower
+            else [segment.upper - k]
+            if segment.upper
+            else [k, -1 - k]
+        )
+        values = [
+            evaluate(form.at({self.variable: each}), self.variable, segment.parent)
+            for each in positions
+        ]
+        return add(*filter(None, values)) if all(values) else None
 
     def _check_ends(
         self, segment: Segment, form: Tree, region: Region, may_presume: bool = True

@@ -8,14 +8,25 @@ from sage.rings.qqbar import QQbar
 
 from sage_redct.arithmetic.numbers import as_algebraic
 from sage_redct.definite.numerics.balls import Evaluator
-from sage_redct.dfinite.reader import formula_of
+from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import algebraic_tree
-from sage_redct.dfinite.trees import IMAGINARY_UNIT, Tree, add, call, multiply
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    IMAGINARY_UNIT,
+    INFINITY,
+    MINUS_INFINITY,
+    Tree,
+    add,
+    call,
+    multiply,
+)
+from sage_redct.errors import LimitExceededError
 
 # The second is for terms that almost cancel.
 PRECISIONS = (256, 2048)
 # How many terms of finite sums an enclosure may add.
 EFFORT = 10_000
+_INFINITIES = (INFINITY, MINUS_INFINITY)
 
 
 @lru_cache(maxsize=1024)
@@ -36,15 +47,15 @@ def is_surely_nonzero(tree: Tree) -> bool:
     return bool(ball.is_finite() and not ball.contains(0))
 
 
+@lru_cache(maxsize=1024)
 def algebraic_value(tree: Tree) -> Any:
     """The element of ``QQbar`` that a tree visibly is, or ``None``."""
-    if tree.symbols:
+    if tree.symbols or tree.contains(lambda part: part.head in BINDERS or part in _INFINITIES):
         return None
     try:
-        value = formula_of(tree).as_scalar()
-    except (ZeroDivisionError, NotImplementedError):
+        return as_algebraic(scalar_of(tree))
+    except (ZeroDivisionError, NotImplementedError, LimitExceededError):
         return None
-    return None if value is None else as_algebraic(value)
 
 
 def _sign(tree: Tree, part: str) -> int | None:

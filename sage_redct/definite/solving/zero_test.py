@@ -1,17 +1,33 @@
 """Exact values at integer points, and the test whether such a value is zero."""
 
-from collections.abc import Mapping
-from fractions import Fraction
-from math import gcd, lcm
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
+from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
+from sage_redct.definite.known_values.constants import (
+    mapped_calls,
+    with_fewest_gammas,
+    with_plain_constants,
+)
+from sage_redct.definite.known_values.integrals import FAILURES, with_exponentials
+from sage_redct.definite.known_values.series import Hypergeometric, by_euler
+from sage_redct.definite.pointwise.branches import under_conditions
+from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import simplified
+from sage_redct.definite.pointwise.witnesses import points
+from sage_redct.definite.solving.functional_equations import (
+    with_finest_arguments,
+    with_independent_logarithms,
+    with_reflections,
+    with_sines,
+)
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
 from sage_redct.dfinite.trees import (
     BINDERS,
-    HALF,
-    PI,
+    ONE,
     ZERO,
     Operand,
     Tree,
@@ -19,9 +35,7 @@ from sage_redct.dfinite.trees import (
     as_tree,
     call,
     fresh_symbol,
-    gamma,
     multiply,
-    power,
 )
 
 
@@ -37,11 +51,69 @@ def value_at(
         return None
 
 
+def _with_summed_functions(value: Tree, context: Context) -> Tree:
+    """Hypergeometric functions of numbers, where their series has a closed form."""
+
+    def rule(part: Tree) -> Tree | None:
+        shape, z = hypergeometric_shape(part.head), part.arguments[-1]
+        if not shape or z.symbols or shape[0] > shape[1] + 1:
+            return None
+        if shape[0] > shape[1] and not enclosure(call("abs", z)).real <= 1:
+            return None
+        upper, lower = part.arguments[: shape[0]], (*part.arguments[shape[0] : -1], ONE)
+        series = Hypergeometric(
+            fresh_symbol("k", part.symbols).value, ONE, upper, lower, z
+        ).cancelled()
+        for method in (by_euler, by_parameter_shift):
+            with suppress(*FAILURES), context.trying():
+                return method(series, Chamber(context))
+        return None
+
+    return mapped_calls(value, rule)
+
+
+def _rewritings(context: Context) -> list[Callable[[Tree], Tree]]:
+    """Each is applied on top of those before it. The last may need conditions."""
+    return [
+        lambda value: with_finest_arguments(with_sines(value)),
+        lambda value: _with_summed_functions(value, context),
+        lambda value: with_finest_arguments(with_reflections(value)),
+        lambda value: with_fewest_gammas(with_plain_constants(value)),
+        with_independent_logarithms,
+        lambda value: (
+            with_exponentials(value) if value.contains(lambda p: p.head == "I") else value
+        ),
+        lambda value: under_conditions(value, context),
+    ]
+
+
+def _is_visibly_nonzero(value: Tree, context: Context) -> bool:
+    point = next(points(context.so_far().conditions, value.symbols, {}, 1), None)
+    with suppress(ZeroDivisionError):
+        return point is not None and is_surely_nonzero(value.at(point))
+    return False
+
+
+def _rewritten(value: Tree, context: Context) -> Tree:
+    """As simple as our functional equations make it. Conditions are kept only for a zero."""
+    if value == ZERO or _is_visibly_nonzero(value, context):
+        return value
+    current = value
+    with context.apart() as ledger:
+        for rewrite in _rewritings(context):
+            with suppress(*FAILURES), context.trying():
+                if (changed := rewrite(current)) != current:
+                    current = simplified(regular(changed, Chamber(context)))
+            if current == ZERO:
+                break
+    if current == ZERO:
+        context.ledger.absorb(ledger)
+    return current if current == ZERO else value
+
+
 def is_zero(value: Tree, context: Context) -> bool:
     """``True`` only if a value is proved zero. Tails and integrals over one range are merged."""
-    value = simplified(value)
-    if value != ZERO:
-        value = simplified(_with_finest_gammas(value))
+    value = _rewritten(simplified(value), context)
     groups: dict[tuple[object, ...], list[tuple[Tree, Tree]]] = {}
     rest = []
     for term in value.operands("+"):
@@ -54,45 +126,12 @@ def is_zero(value: Tree, context: Context) -> bool:
         lower, upper = held.arguments[2:]
         start = None if held.head == "sum" and lower.integer is not None else lower
         groups.setdefault((held.head, start, upper), []).append((multiply(*factors), held))
-    if not groups:
+    if all(len(terms) == 1 for terms in groups.values()):
         return value == ZERO
-    merged = (_merged(terms, value.symbols) for terms in groups.values())
-    return value_at(add(*rest, *merged), {}, context) == ZERO
-
-
-def _with_finest_gammas(value: Tree) -> Tree:
-    """Split ``gamma(2*a)`` where ``gamma(a)`` occurs too, by Gauss's multiplication formula."""
-    finest: dict[Tree, Fraction] = {}
-
-    def direction(tree: Tree) -> tuple[Tree, Fraction] | None:
-        terms = tree.arguments[0].linear() if tree.head == "gamma" and tree.symbols else None
-        if not terms:
-            return None
-        slope = abs(terms[min(tree.symbols)])
-        return (tree.arguments[0] - terms[""]) / slope, slope
-
-    def note(tree: Tree) -> bool:
-        if found := direction(tree):
-            old, new = finest.get(found[0], found[1]), found[1]
-            finest[found[0]] = Fraction(
-                gcd(old.numerator, new.numerator), lcm(old.denominator, new.denominator)
-            )
-        return False
-
-    def split(tree: Tree) -> Tree:
-        if tree.head in BINDERS:
-            return tree
-        if (found := direction(tree)) is None:
-            return tree.mapped(split)
-        count, argument = int(found[1] / finest[found[0]]), tree.arguments[0]
-        scale = multiply(
-            *(power(base, Fraction(1 - count, 2)) for base in (2, PI)),
-            power(count, argument - HALF),
-        )
-        return multiply(scale, *(gamma((argument + step) / count) for step in range(count)))
-
-    value.contains(note)
-    return split(value)
+    merged = value_at(
+        add(*rest, *(_merged(terms, value.symbols) for terms in groups.values())), {}, context
+    )
+    return merged is not None and _rewritten(merged, context) == ZERO
 
 
 def _merged(terms: list[tuple[Tree, Tree]], taken: frozenset[str]) -> Tree:

@@ -1,0 +1,1 @@
+"""Closed forms of series and integrals that have no moving variable left."""
