@@ -108,7 +108,7 @@ def test_closed_forms(text):
 
 
 def test_no_closed_form():
-    assert definite_sum(1 / (k + 1), k, 0, n, "Sn").closed_form() is None
+    assert definite_sum(1 / (k**2 + 1), k, 0, n, "Sn").closed_form() is None
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def definite_sum(
         Sum of binomial(n, k)^2 for k from 0 to n, which satisfies
           ((n + 1)*Sn - 2*(2*n + 1)) S = 0  for n >= ...
         sage: S.closed_form()
-        factorial(2*n)/factorial(n)^2 for n >= 0
+        binomial(2*n, n) for n >= 0
         sage: definite_sum(sum(k, k, 1, n, hold=True), operators="Sn").terms(5)
         [0, 1, 3, 6, 10]
     """

@@ -38,7 +38,7 @@ class ClosedForm(tuple[Any, int]):
 
         sage: n, k = var("n k")
         sage: form = definite_sum(x^k, k, 0, n - 1, "Sn").closed_form(); form
-        x^n/(x - 1) - 1/(x - 1) for n >= 0, unless x - 1 == 0
+        (x^n - 1)/(x - 1) for n >= 0, unless x - 1 == 0
         sage: expression, start = form
     """
 

@@ -368,13 +368,19 @@ class Definite(SageObject):
 
     def closed_form(self) -> ClosedForm | None:
         """
-        The sequence as a combination of hypergeometric terms, perhaps interlaced, or ``None``.
+        The sequence in hypergeometric terms and harmonic numbers, perhaps interlaced, or ``None``.
+
+        Conjugate powers are written as Fibonacci and Lucas numbers, or as cosines and sines.
 
         EXAMPLES::
 
             sage: n, k = var("n k")
             sage: definite_sum(binomial(n, 2*k), k, 0, oo, "Sn").closed_form()
-            1/2*2^n for n >= 1
+            2^(n - 1) for n >= 1
+            sage: definite_sum(harmonic_number(k), k, 1, n, "Sn").closed_form()
+            (n + 1)*harmonic_number(n) - n for n >= 0
+            sage: definite_sum(binomial(n - k, k), k, 0, n, "Sn").closed_form()
+            fibonacci(n + 1) for n >= 0
             sage: definite_sum(binomial(n, k)^3, k, 0, n, "Sn").closed_form() is None
             True
         """
@@ -382,17 +388,12 @@ class Definite(SageObject):
             solved = closed_form(self._sequence(), self._start(), self._value)
         if solved is None:
             return None
-        result = ClosedForm((to_symbolic(solved.tree), Integer(solved.start)))
-        fixed = [
-            tree
-            for tree in self._context.ledger.exceptions
-            if tree.symbols <= self._held.symbols - set(self._integers)
-        ]
-        result.exceptions = [
-            to_symbolic(tree) == 0 for tree in dict.fromkeys(solved.exceptions + fixed)
-        ]
+        result = ClosedForm((to_symbolic(solved.formula(self._held)), Integer(solved.start)))
+        provisos, noted = self.assumptions(), self._context.ledger.exceptions
+        exceptions = solved.exceptions(self._held, noted, is_unconditional=not provisos)
+        result.exceptions = [to_symbolic(tree) == 0 for tree in exceptions]
         result._index = to_symbolic(symbol(self._integers[0]))
-        result._provisos = tuple(self.assumptions())
+        result._provisos = tuple(provisos)
         return result
 
     def exceptional_parameters(self) -> list[Any]:

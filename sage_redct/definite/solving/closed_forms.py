@@ -1,30 +1,79 @@
-"""Writing a sequence with a recurrence as a combination of hypergeometric terms."""
+"""Writing a sequence with a recurrence in hypergeometric terms and harmonic numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.polynomials import Polynomial, integer_roots, irreducible_factors
+from sage_redct.arithmetic.polynomials import degree, integer_roots, irreducible_factors
 from sage_redct.arithmetic.relations import express
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.pointwise.residue_classes import in_class, period_index
-from sage_redct.definite.solving.petkovsek import Term, hypergeometric_solutions, may_interlace
+from sage_redct.definite.solving.combinations import added, scaled
+from sage_redct.definite.solving.dalembertian import Solution, harmonic_solutions, plain_solutions
+from sage_redct.definite.solving.exceptional_values import fewest, of_form, of_sum
+from sage_redct.definite.solving.petkovsek import (
+    Term,
+    TermSolutions,
+    hypergeometric_solutions,
+    may_interlace,
+)
+from sage_redct.definite.solving.product_spelling import without_symbolic_bottoms
 from sage_redct.definite.solving.sections import SectionRecurrence, section_recurrences
+from sage_redct.definite.solving.spelling import spelled
 from sage_redct.dfinite.formulas import Formula, FunctionProduct
 from sage_redct.dfinite.reader import Reader, with_reader
-from sage_redct.dfinite.trees import Tree, add, factored_tree, polynomial_tree, tree_of
+from sage_redct.dfinite.trees import BINDERS, Tree, add, polynomial_tree, symbol, tree_of
 
 Values = Callable[[int], Tree | None]
+# Solutions, each with the constant that multiplies it.
+Parts = list[tuple[FunctionProduct, Solution]]
 
 
 class Solved(NamedTuple):
-    """``tree`` gives the sequence from ``start`` on, where none of ``exceptions`` is zero."""
+    """
+    ``tree`` gives the sequence in ``name`` from ``start`` on, for generic parameters.
+
+    It may be discontinuous at the zeros of ``singular``, and anywhere if that holds ``None``. At
+    those of ``degenerate`` the recurrence does not determine the sequence.
+    """
 
     tree: Tree
+    name: str
     start: int
-    exceptions: list[Tree]
+    singular: list[Tree | None]
+    degenerate: list[Tree]
+
+    def formula(self, held: Tree) -> Tree:
+        """``tree``, in which Sage can substitute whatever it can in ``held``."""
+        return without_symbolic_bottoms(self.tree, self.name, _symbols_in_bottoms(held))
+
+    def exceptions(self, held: Tree, noted: Iterable[Tree], is_unconditional: bool) -> list[Tree]:
+        """The derivation for ``held`` left out the zeros of ``noted``."""
+        parameters = held.symbols - {self.name}
+        if not parameters:
+            return []
+        found = [*self.singular, *of_sum(held, self.name, self.start)]
+        # Under conditions, the generic parameters need not be dense.
+        if None in found or not is_unconditional:
+            found += [*self.degenerate, *(each for each in noted if each.symbols <= parameters)]
+        return fewest(filter(None, found), self.name)
+
+
+def _symbols_in_bottoms(tree: Tree) -> frozenset[str]:
+    own = tree.arguments[1].symbols if tree.head == "binomial" else frozenset()
+    return own.union(*map(_symbols_in_bottoms, tree.arguments))
+
+
+class _Fit(NamedTuple):
+    """A section from the index ``first`` on. Its formula is finite from ``finite_from`` on."""
+
+    parts: Parts
+    reader: Reader
+    first: int
+    finite_from: int
+    degenerate: list[Tree]
 
 
 def closed_form(equation: Equation, start: int, values: Values) -> Solved | None:
@@ -37,22 +86,40 @@ def closed_form(equation: Equation, start: int, values: Values) -> Solved | None
     for period in [*range(1, max(order, 1) + 1), *([6] if order == 5 else [])]:
         if period > 1 and not may_interlace(coefficients, period):
             continue
-        parts = []
+        fits = []
         for residue, recurrence in enumerate(section_recurrences(equation, start, period)):
             section = _Section(name, period, residue, values)
             symbols = [*recurrence.operator.field.variables, *section.symbols(start, order)]
             found = with_reader(partial(section.solve, recurrence), [*field.variables, *symbols])
             if found is None:
                 break
-            parts.append(found)
+            fits.append(found)
         else:
-            terms = (
-                part.tree.at({name: period_index(name, period)}) * in_class(name, residue, period)
-                for residue, part in enumerate(parts)
-            )
-            exceptions = list(dict.fromkeys(each for part in parts for each in part.exceptions))
-            return Solved(add(*terms), max(part.start for part in parts), exceptions)
+            return _interlaced(fits, name)
     return None
+
+
+def _interlaced(fits: list[_Fit], name: str) -> Solved:
+    period = len(fits)
+    start = max(0, *(period * (fit.first - 1) + residue + 1 for residue, fit in enumerate(fits)))
+    trees, singular = [], []
+    for residue, fit in enumerate(fits):
+        # Each formula is also evaluated in the other classes, where it must not have a pole.
+        ahead = period - 1 - residue if fit.finite_from > start // period else 0
+        least = (start + ahead) // period
+        tree = spelled(fit.parts, fit.reader, least)
+        singular += of_form(tree, name, least)
+        index = period_index(name, period).at({name: symbol(name) + ahead})
+        trees.append(tree if period == 1 else tree.at({name: index}))
+    if len(set(trees)) > 1:
+        trees = [add(*(tree * in_class(name, r, period) for r, tree in enumerate(trees)))]
+    degenerate = [each for fit in fits for each in fit.degenerate]
+    return Solved(trees[0], name, start, singular, degenerate)
+
+
+def _finite_from(solutions: Iterable[Solution]) -> int:
+    values = (value for solution in solutions for value in solution.multiplier.values())
+    return max([0, *(root + 1 for value in values for root in integer_roots(value.denominator))])
 
 
 class _Section(NamedTuple):
@@ -73,70 +140,88 @@ class _Section(NamedTuple):
 
     def _coefficients(self, reader: Reader, operator: Vector) -> tuple[int, list[RationalFunction]]:
         """The lowest power of the shift, and the polynomial operator that is left without it."""
-        field = reader.field
-        values = {power: reader.scalar(tree_of(value)) for (power,), value in operator.items()}
+        field, own = reader.field, operator.field
+        # Constants may have other names in the reader's field, so they go by way of trees.
+        is_plain = own.names_in(operator.polynomials()).isdisjoint(own.meanings)
+        values = {
+            power: field(value) if is_plain else reader.scalar(tree_of(value))
+            for (power,), value in operator.items()
+        }
         low, high = min(values), max(values)
         entries = Vector.of(field, values).shift(self.name, -low).entries
         return low, [field.fraction(entries.get(p, 0 * field.unit)) for p in range(low, high + 1)]
 
-    def solve(self, recurrence: SectionRecurrence, reader: Reader) -> Solved | None:
-        field, name = reader.field, self.name
+    def solve(self, recurrence: SectionRecurrence, reader: Reader) -> _Fit | None:
         low, operator = self._coefficients(reader, recurrence.operator)
         factors = [self._coefficients(reader, factor)[1] for factor in recurrence.factors]
-        terms = hypergeometric_solutions(operator, reader, factors)
-        singular = [operator[-1].numerator, *(term.rational.denominator for term in terms)]
-        roots = (root + 1 for polynomial in singular for root in integer_roots(polynomial))
-        first = max([recurrence.start + low, *roots])
-        indices = range(first, first + len(operator) - 1)
-        weights = self._weights(reader, terms, indices)
-        if weights is None:
-            return None
-        while first > 0 and self._agrees(reader, terms, weights, first - 1):
-            first -= 1
-        parts: dict[tuple[Tree, FunctionProduct], RationalFunction] = {}
-        for monomial, vector in weights.items():
-            for position, weight in vector.items():
-                key = terms[position].tree(name), monomial
-                parts[key] = parts.get(key, field.zero) + weight * terms[position].rational
-        tree = add(*(factored_tree(v) * t * reader.ring.tree(m) for (t, m), v in parts.items()))
-        risky = [operator[-1].numerator, *(value.denominator for value in parts.values())]
-        risky += [term.ratio.denominator for term in terms]
-        least = self.period * (first - 1) + self.residue + 1
-        return Solved(tree, max(least, 0), self._exceptions(reader, risky))
+        found = hypergeometric_solutions(operator, reader, factors)
+        roots = (root + 1 for root in integer_roots(operator[-1].numerator))
+        start, order = max([recurrence.start + low, *roots]), len(operator) - 1
+        for basis in self._bases(found, range(start, start + order)):
+            first = max(start, _finite_from(basis))
+            parts = self._matched(reader, basis, range(first, first + order))
+            if parts is not None:
+                return self._fit(reader, parts, first, operator[-1])
+        return None
 
-    def _weights(
-        self, reader: Reader, terms: list[Term], indices: range
-    ) -> dict[FunctionProduct, Vector] | None:
-        """For each constant in the initial values, the weights of the terms."""
+    def _bases(self, found: list[TermSolutions], indices: range) -> Iterator[list[Solution]]:
+        """The hypergeometric solutions, and then those with harmonic numbers too."""
+        plain = [solution for each in found for solution in plain_solutions(each)]
+        yield plain
+        # With held sums for its constants, such a formula would only restate the recurrence.
+        values = (self.values(self.period * index + self.residue) for index in indices)
+        if not any(v and v.contains(lambda part: part.head in BINDERS) for v in values):
+            basis = [solution for each in found for solution in harmonic_solutions(each)]
+            if len(basis) > len(plain):
+                yield basis
+
+    def _fit(self, reader: Reader, parts: Parts, first: int, leading: RationalFunction) -> _Fit:
+        finite_from = _finite_from(solution for _, solution in parts)
+        while first > finite_from and self._agrees(reader, parts, first - 1):
+            first -= 1
+        below = (f for _, solution in parts for f, e in solution.term.factors if e < 0)
+        # The factors that stay in a held product are not seen in the formula's denominators.
+        risky = [leading.numerator, *(f.numerator for f in below if degree(f.numerator) > 1)]
+        risky += [f.denominator for _, solution in parts for f, _ in solution.term.factors]
+        factors = (
+            factor
+            for each in risky
+            if reader.field.names_in([each]) - {self.name}
+            for factor, _ in irreducible_factors(each)
+        )
+        degenerate = [polynomial_tree(factor, reader.field) for factor in factors]
+        return _Fit(parts, reader, first, finite_from, degenerate)
+
+    def _matched(self, reader: Reader, basis: list[Solution], indices: range) -> Parts | None:
+        """The combination with the right values at these indices, which determine the rest."""
         field, targets = reader.field, dict[FunctionProduct, dict[int, RationalFunction]]()
         for index in indices:
             if (value := self._value(reader, index)) is None:
                 return None
             for monomial, coefficient in value.terms.items():
                 targets.setdefault(monomial, {})[index] = coefficient
-        basis = [Vector.of(field, {i: term.at(self.name, i) for i in indices}) for term in terms]
+        columns = [Vector.of(field, {i: solution.at(i) for i in indices}) for solution in basis]
         try:
-            found = express(basis, [Vector.of(field, target) for target in targets.values()])
+            found = express(columns, [Vector.of(field, target) for target in targets.values()])
         except ArithmeticError:
             return None
-        return dict(zip(targets, found, strict=True))
+        return [
+            (constant, solution)
+            for constant, weights in zip(targets, found, strict=True)
+            for solution in _combined(basis, weights)
+        ]
 
-    def _agrees(
-        self, reader: Reader, terms: list[Term], weights: dict[FunctionProduct, Vector], index: int
-    ) -> bool:
+    def _agrees(self, reader: Reader, parts: Parts, index: int) -> bool:
         value = self._value(reader, index)
-        try:
-            found = reader.ring.collect(
-                (monomial, weight * terms[position].at(self.name, index))
-                for monomial, vector in weights.items()
-                for position, weight in vector.items()
-            )
-        except ZeroDivisionError:
-            return False
+        found = reader.ring.collect((constant, solution.at(index)) for constant, solution in parts)
         return value is not None and not found - value
 
-    def _exceptions(self, reader: Reader, polynomials: list[Polynomial]) -> list[Tree]:
-        factors = (f for each in polynomials for f, _ in irreducible_factors(each))
-        trees = (polynomial_tree(factor, reader.field) for factor in factors)
-        index = {self.name: period_index(self.name, self.period)}
-        return [tree.at(index) for tree in trees if tree.symbols - {self.name}]
+
+def _combined(basis: list[Solution], weights: Vector) -> list[Solution]:
+    """One solution for each term."""
+    totals: dict[Term, Solution] = {}
+    for position, weight in weights.items():
+        term, multiplier = basis[position]
+        earlier = totals[term].multiplier if term in totals else {}
+        totals[term] = Solution(term, added(earlier, scaled(multiplier, weight)))
+    return list(totals.values())

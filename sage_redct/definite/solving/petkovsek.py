@@ -33,18 +33,7 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.reader import Reader
 from sage_redct.dfinite.records.equations import companion_matrix
-from sage_redct.dfinite.trees import (
-    HALF,
-    Tree,
-    call,
-    factored_tree,
-    fresh_symbol,
-    gamma,
-    multiply,
-    power,
-    symbol,
-    tree_of,
-)
+from sage_redct.dfinite.trees import HALF
 from sage_redct.operators.generators import Shift
 from sage_redct.reduction.existence import transported
 from sage_redct.reduction.scalar import indicial_at_infinity
@@ -57,47 +46,31 @@ MOST_ROUGH_CHOICES = 10_000
 
 
 class Term(NamedTuple):
-    """``rational(n) * base^n``, times ``prod(factor(j) for j < n)^exponent`` for each factor."""
+    """``base^n``, times ``prod(factor(j) for j < n)^exponent`` for each factor."""
 
     base: RationalFunction
     factors: tuple[tuple[RationalFunction, int], ...]
-    rational: RationalFunction
 
     @property
     def ratio(self) -> RationalFunction:
         return prod((factor**exponent for factor, exponent in self.factors), start=self.base)
 
-    def at(self, name: str, index: int) -> RationalFunction:
-        """The value at an index >= 0; a ``ZeroDivisionError`` at a pole."""
-        ratio = self.ratio
-        return prod(
-            (ratio.at({name: j}) for j in range(index)), start=self.rational.at({name: index})
-        )
-
-    def tree(self, name: str) -> Tree:
-        """The term without its rational factor."""
-        rising = (_rising_tree(factor, name) ** exponent for factor, exponent in self.factors)
-        return multiply(power(factored_tree(self.base), symbol(name)), *rising)
+    def at(self, index: int) -> RationalFunction:
+        """The value at an index >= 0."""
+        field, value = self.base.field, self.base**index
+        for factor, exponent in self.factors:
+            values = (factor.numerator.subs({field.names[0]: j}) for j in range(index))
+            rising = field.fraction(prod(values, start=field.unit), factor.denominator**index)
+            value *= rising**exponent
+        return value
 
 
-def _rising_tree(factor: RationalFunction, name: str) -> Tree:
-    n, start = symbol(name), factor.at({name: 0})
-    if degree(factor.numerator) > 1:
-        index = fresh_symbol("j", factor.names())
-        return call("product", tree_of(factor).at({name: index}), index, 0, n - 1)
-    value, first = start.as_rational(), tree_of(start)
-    if value in (1, HALF):
-        return (
-            call("factorial", n)
-            if value == 1
-            else call("factorial", 2 * n) / (power(4, n) * call("factorial", n))
-        )
-    if value is not None:
-        return gamma(n + first) / gamma(first)
-    # A binomial coefficient stays finite when the parameter is given an integer value.
-    if start.numerator.leading_coefficient() < 0:
-        return power(-1, n) * call("binomial", -first, n) * call("factorial", n)
-    return call("binomial", n + first - 1, n) * call("factorial", n)
+class TermSolutions(NamedTuple):
+    """``operator`` is for what multiplies ``term``; ``multipliers`` span its rational solutions."""
+
+    term: Term
+    operator: Recurrence
+    multipliers: list[RationalFunction]
 
 
 def _roots(polynomial: Polynomial, reader: Reader) -> Iterator[RationalFunction]:
@@ -165,7 +138,7 @@ def may_interlace(operator: Recurrence, period: int) -> bool:
     return count > 0 and all(coincidences(d) < count for d in range(2, period) if period % d == 0)
 
 
-def _twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunction]:
+def twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunction]:
     """The polynomial operator for the rational multiples of a term that solve ``operator``."""
     field, name = ratio.field, ratio.field.names[0]
     values, scale = {}, field.one
@@ -176,7 +149,7 @@ def _twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunc
     return [cleared[index] for index in range(len(operator))]
 
 
-def _indicial(operator: Recurrence) -> RationalFunction:
+def indicial_polynomial(operator: Recurrence) -> RationalFunction:
     """Its roots, in the main variable, are the degrees that rational solutions can have."""
     zero = operator[0].field.zero
     by_differences = [
@@ -185,7 +158,7 @@ def _indicial(operator: Recurrence) -> RationalFunction:
     return indicial_at_infinity(by_differences)[1]
 
 
-def _rational_solutions(operator: Recurrence, places: Places) -> list[RationalFunction]:
+def rational_solutions(operator: Recurrence, places: Places) -> list[RationalFunction]:
     """A basis, from Abramov's bound on the denominator."""
     field, order = operator[0].field, len(operator) - 1
     name, denominator = field.names[0], field.one
@@ -199,11 +172,11 @@ def _rational_solutions(operator: Recurrence, places: Places) -> list[RationalFu
             below = sum(first.get(each, 0) for each in span[: index + 1])
             above = sum(last.get(each, 0) for each in span[index:])
             denominator *= field.fraction(place.polynomial) ** min(below, above)
-    top = max(integer_roots(_indicial(operator).numerator), default=0) + degree(
+    top = max(integer_roots(indicial_polynomial(operator).numerator), default=0) + degree(
         denominator.numerator
     )
     check_limit("degree", top, "the degree of a rational solution")
-    cleared = _twisted(operator, denominator / denominator.shift(name))
+    cleared = twisted(operator, denominator / denominator.shift(name))
     return [each / denominator for each in _polynomial_solutions(cleared, top)]
 
 
@@ -336,17 +309,17 @@ def _candidates(operator: Recurrence, reader: Reader, places: Places) -> Iterato
         return
     local, variable = _LocalTypes(operator, places), field.generator(field.names[0])
     for slope, base in growth:
-        indicial = _indicial(_twisted(operator, base * variable**slope))
+        indicial = indicial_polynomial(twisted(operator, base * variable**slope))
         for exponents in local.exponents(slope, indicial):
             factors = tuple((f, e) for (f, _), e in zip(local.types, exponents, strict=True) if e)
-            yield Term(base, factors, field.one)
+            yield Term(base, factors)
 
 
 def hypergeometric_solutions(
     operator: Recurrence, reader: Reader, factors: Sequence[Recurrence] = ()
-) -> list[Term]:
+) -> list[TermSolutions]:
     """
-    A basis, for polynomial coefficients in the reader's main variable, nonzero at both ends.
+    All of them, for polynomial coefficients in the reader's main variable, nonzero at both ends.
 
     If the operator is the product of ``factors``, each solution is a rational multiple of a
     solution of one of them, and they leave far fewer candidates.
@@ -354,10 +327,11 @@ def hypergeometric_solutions(
     places, candidates = Places(reader.field), {}
     for factor in factors or [operator]:
         for term in _candidates(factor, reader, places):
-            if not factors or _rational_solutions(_twisted(factor, term.ratio), places):
+            if not factors or rational_solutions(twisted(factor, term.ratio), places):
                 candidates[term.ratio] = term
-    return [
-        term._replace(rational=each)
-        for ratio, term in candidates.items()
-        for each in _rational_solutions(_twisted(operator, ratio), places)
-    ]
+    found = []
+    for ratio, term in candidates.items():
+        own = twisted(operator, ratio)
+        if multipliers := rational_solutions(own, places):
+            found.append(TermSolutions(term, own, multipliers))
+    return found
