@@ -3,16 +3,19 @@ The series of a sum or an integral, from that of its body.
 
 Let the body be a Frobenius series in a disc that does not depend on the bound variable, and let the
 sum or integral converge uniformly on a circle in it. Cauchy's estimates then bound every remainder.
-Where that is not proved, the ends of the range may add other scales, and the step is a gap.
+Where that is not proved, the ends of the range may add other scales. ``two_scales.py`` finds those of
+some integrals; for the rest, the step is a gap.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from sage_redct.arithmetic.polynomials import degree, irreducible_factors
 from sage_redct.definite.asymptotics.inner_points import Path
 from sage_redct.definite.asymptotics.series import Approach, Scale, Series, UndecidedError
 from sage_redct.definite.asymptotics.singularities import loci
+from sage_redct.definite.asymptotics.two_scales import Expand, TwoScales
 from sage_redct.definite.pointwise.conditions import Condition, Kind, UnknownError, condition
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import CutError, Region, Segment, sweep
@@ -25,8 +28,10 @@ from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (
     INFINITY,
     MINUS_INFINITY,
+    ONE,
     ZERO,
     Tree,
+    add,
     call,
     multiply,
     polynomial_tree,
@@ -35,7 +40,13 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.errors import TelescopingError
 
-Expand = Callable[[Tree, Approach, Region, int], Series]
+_FAILURES = (
+    UndecidedError,
+    TelescopingError,
+    NotImplementedError,
+    ZeroDivisionError,
+    UndefinedTermError,
+)
 
 
 def _factors(tree: Tree) -> Iterator[Tree]:
@@ -83,7 +94,11 @@ class UnderTheSign:
         body, _, lower, upper = self.held.arguments
         name, region = self.index.value, self.region
         if lower == MINUS_INFINITY:
-            raise UndecidedError
+            mirrored = body.at({name: -self.index})
+            if upper != INFINITY:
+                return of_term(call("sum", mirrored, self.index, -upper, INFINITY))
+            halves = ((body, 0), (mirrored, 1))
+            return of_term(add(*(call("sum", each, self.index, k, INFINITY) for each, k in halves)))
         first, last = regular(lower, region), None if upper == INFINITY else regular(upper, region)
         if last is not None and not region.is_nonnegative(last - first):
             return Series(reader.ring)
@@ -104,8 +119,8 @@ class UnderTheSign:
                 raise UndecidedError
             if any(slopes) and not region.is_nonnegative(start - first - self.depth):
                 raise CutError(segment, start + 1)
-            if end == INFINITY and form != ZERO:
-                self._justify(form, start, end, segment)
+            if end == INFINITY and form != ZERO and not self._justify(form, start, end, segment):
+                self._leave_gap()
             return self._adopted(
                 reader, found.bound() if any(slopes) else found, (start, end), {name: start}
             )
@@ -122,6 +137,16 @@ class UnderTheSign:
         name = self.index.value
         if self.name in lower.symbols | upper.symbols:
             body, lower, upper = on_fixed_range(body, name, lower, upper)
+        with suppress(*_FAILURES), self.context.trying():
+            return self._at_one_scale(reader, body, lower, upper, may_leave_gap=False)
+        with suppress(*_FAILURES), self.context.trying():
+            return self._at_two_scales(reader, body, lower, upper)
+        return self._at_one_scale(reader, body, lower, upper, may_leave_gap=True)
+
+    def _at_one_scale(
+        self, reader: Reader, body: Tree, lower: Tree, upper: Tree, may_leave_gap: bool
+    ) -> Series:
+        name = self.index.value
         with self.context.apart() as ledger, self.context.holding():
             found = self._expand(body, self.approach, self.region, self.depth)
         if any(name in scale.symbolic.names() for scale in found.orders()):
@@ -129,32 +154,48 @@ class UnderTheSign:
         self.context.ledger.absorb(ledger, with_conditions=False)
         for each in ledger.conditions:
             Path(name, lower, upper, self.region).require(each)
-        series = self._adopted(reader, found, (lower, upper), {})
         # At infinity we know the integrand on one sheet, which does not tell its scales apart.
         has_sheets = len(found.orders()) > 1 or any(key[2] for key in found.terms)
-        if has_sheets and (lower == MINUS_INFINITY or upper == INFINITY):
+        is_infinite = lower == MINUS_INFINITY or upper == INFINITY
+        if may_leave_gap:
             self._leave_gap()
-        else:
-            self._justify(body, lower, upper, self.region)
-        return series
+        elif (has_sheets and is_infinite) or not self._justify(body, lower, upper, self.region):
+            raise UndecidedError
+        return self._adopted(reader, found, (lower, upper), {})
+
+    def _at_two_scales(self, reader: Reader, body: Tree, lower: Tree, upper: Tree) -> Series:
+        name, x = self.index.value, self.index
+        if not self.held.symbols.isdisjoint(self.region.integers):
+            raise UndecidedError
+        if (lower, upper) == (MINUS_INFINITY, INFINITY):
+            body, lower = body + body.at({name: -x}), ZERO
+        elif (lower, upper) != (ONE, INFINITY):
+            body, lower, upper = on_fixed_range(body, name, lower, upper)
+        with self.context.holding():
+            body = regular(body.at(self.local), self.region)
+        with self.context.apart() as ledger, self.context.forgetting(self.name):
+            scales = TwoScales(
+                name, self.name, (lower, upper), self.region, self._expand, self.depth
+            )
+            found = scales.series(body, reader)
+        if ledger.gaps:
+            raise UndecidedError
+        self.context.ledger.absorb(ledger)
+        return found
 
     def _leave_gap(self) -> None:
         how = "term by term" if self.held.head == "sum" else "under the sign"
         self.context.leave_gap(f"{describe(self.held)} may be expanded {how} as {self.approach}")
 
-    def _justify(self, body: Tree, lower: Tree, upper: Tree, region: Region) -> None:
+    def _justify(self, body: Tree, lower: Tree, upper: Tree, region: Region) -> bool:
         body = body.at(self.local)
-        try:
-            with self.context.apart() as ledger:
-                self._require_fixed_disc(body, lower, upper, region)
-                self._require_convergence(call(self.held.head, body, self.index, lower, upper))
-        except (TelescopingError, NotImplementedError, ZeroDivisionError, UndefinedTermError):
-            self._leave_gap()
-            return
-        if ledger.gaps:
-            self._leave_gap()
-        else:
-            self.context.ledger.absorb(ledger)
+        with suppress(*_FAILURES), self.context.trying():
+            self._require_fixed_disc(body, lower, upper, region)
+            self._require_convergence(call(self.held.head, body, self.index, lower, upper))
+            if self.context.ledger.gaps:
+                raise UndecidedError
+            return True
+        return False
 
     def _require_convergence(self, held: Tree) -> None:
         """On a small circle around the point."""

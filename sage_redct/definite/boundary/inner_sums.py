@@ -24,7 +24,7 @@ from sage_redct.definite.boundary.equations import (
 from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
 from sage_redct.definite.boundary.summation import SHORT, Summation
 from sage_redct.definite.known_values.constants import finished
-from sage_redct.definite.known_values.integrals import FAILURES
+from sage_redct.definite.known_values.integrals import FAILURES, finite_part
 from sage_redct.definite.known_values.series import series_value
 from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context, InnerRules
@@ -70,7 +70,7 @@ MOST_OFFSET = 12
 
 
 def new_context(given: Iterable[Condition] = (), start: int = 0) -> Context:
-    return Context(InnerRules(resolve, _check_convergence), given, start)
+    return Context(InnerRules(resolve, _check_convergence, finite_part), given, start)
 
 
 def _check_convergence(held: Tree, region: Region) -> None:
@@ -86,12 +86,26 @@ def resolve(tree: Tree, region: Region) -> Tree:
         factor, held = _factored(held, region)
         try:
             return regular(factor, region) * _resolved(held, region)
+        except NotDFiniteError:
+            if held.head == "sum" or not (found := _by_antiderivative(held, region)):
+                raise
+            return regular(factor, region) * found
         except SectionError as error:
             if held.head != "sum" or error.variable != held.arguments[1].value:
                 raise
             return regular(factor * _in_blocks(held, error.period, region), region)
     except UndefinedSumError as error:
         raise UndefinedTermError(f"in {describe(tree)}, {error}") from None
+
+
+def _by_antiderivative(held: Tree, region: Region) -> Tree | None:
+    """For an integrand such as ``cos(n x)``, which has no equations in both ``n`` and ``x``."""
+    if held.symbols.isdisjoint(region.integers):
+        return None
+    quantity = quantity_of(held, region.integers)
+    telescopers = telescopers_for(quantity, quantity.forms(region), (), region.context)
+    values = [quantity.boundary(telescopers, each, region) for each in telescopers.basis.operators]
+    return values[0] if values else None
 
 
 def _in_blocks(held: Tree, period: int, region: Region) -> Tree:

@@ -1,6 +1,6 @@
 """One spelling for the values of gamma, psi, zeta and the logarithm at numbers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 from math import factorial, floor, lcm
@@ -21,9 +21,9 @@ from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.calculus import derivative
 from sage_redct.dfinite.records.coefficients import rising
+from sage_redct.dfinite.rewriting import calls_in, mapped_calls
 from sage_redct.dfinite.symbolic import algebraic_tree
 from sage_redct.dfinite.trees import (
-    BINDERS,
     EULER_GAMMA,
     HALF,
     IMAGINARY_UNIT,
@@ -44,20 +44,6 @@ LARGEST_DENOMINATOR = 24
 
 # A rational combination of the values at fractions, and of constants.
 Combination = dict[Fraction | Tree, Fraction]
-
-
-def mapped_calls(tree: Tree, rule: Callable[[Tree], Tree | None]) -> Tree:
-    """With a rule applied from the leaves up, but not under a sum or an integral."""
-    if tree.head in BINDERS:
-        return tree
-    tree = tree.mapped(lambda part: mapped_calls(part, rule))
-    return (rule(tree) if tree.arguments else None) or tree
-
-
-def calls_in(tree: Tree, heads: Iterable[str]) -> list[Tree]:
-    found: dict[Tree, None] = {}
-    mapped_calls(tree, lambda part: found.setdefault(part) if part.head in heads else None)
-    return list(found)
 
 
 def cotangent_derivative(order: int, argument: Tree) -> Tree:

@@ -19,7 +19,6 @@ from sage.arith.misc import divisors, moebius
 from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors, to_dense
 from sage_redct.definite.asymptotics.expand import expand
 from sage_redct.definite.asymptotics.series import Approach, UndecidedError
-from sage_redct.definite.known_values.constants import mapped_calls
 from sage_redct.definite.known_values.poles import Pole, partial_fractions
 from sage_redct.definite.pointwise.conditions import Kind, leading_number
 from sage_redct.definite.pointwise.evaluation import RegionFacts, UndefinedTermError, regular
@@ -28,6 +27,7 @@ from sage_redct.definite.pointwise.requirements import require
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.rewriting import mapped_calls, multiplied_out
 from sage_redct.dfinite.trees import (
     ONE,
     ZERO,
@@ -138,7 +138,7 @@ class EulerIntegral:
                 continue
             # A derivative is spelled with neighbouring functions.
             trees.remove(spelled)
-            for part in _distributed(spelled):
+            for part in multiplied_out(spelled, Tree.is_rational_function):
                 yield from self._terms(multiply(tree_of(value), outer, part, *trees))
 
     def _shape(self, tree: Tree) -> _Shape:
@@ -308,16 +308,6 @@ class EulerIntegral:
             raise UndecidedError
         require(self.region, Kind.RIGHT, sign * rate)
         return (factor or 1) * transform * (sign * rate) ** (-s / size) / size
-
-
-def _distributed(tree: Tree) -> list[Tree]:
-    """Terms that each hold one special function at most."""
-    if tree.head == "+" and not tree.is_rational_function():
-        return [each for term in tree.arguments for each in _distributed(term)]
-    terms = [ONE]
-    for factor in tree.arguments if tree.head == "*" else ():
-        terms = [term * each for term in terms for each in _distributed(factor)]
-    return terms if tree.head == "*" else [tree]
 
 
 def _over_unit_range(pole: Pole) -> Tree:

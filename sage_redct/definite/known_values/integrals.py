@@ -6,7 +6,7 @@ from math import lcm
 
 from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors
 from sage_redct.definite.asymptotics.series import UndecidedError
-from sage_redct.definite.known_values.constants import calls_in, finished, mapped_calls
+from sage_redct.definite.known_values.constants import finished
 from sage_redct.definite.known_values.euler_integrals import EulerIntegral
 from sage_redct.definite.pointwise.branches import Factor, taken_apart
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
@@ -17,10 +17,10 @@ from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.calculus import derivative, on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import formula_of, scalar_of
+from sage_redct.dfinite.rewriting import calls_in, with_exponentials
 from sage_redct.dfinite.trees import (
     BINDERS,
     HALF,
-    IMAGINARY_UNIT,
     INFINITY,
     MINUS_INFINITY,
     ONE,
@@ -46,18 +46,6 @@ FAILURES = (
 
 # An integrand, and whether it is over (0, 1) or else over (0, infinity).
 Standard = tuple[Tree, bool]
-
-
-def with_exponentials(tree: Tree, name: str | None = None) -> Tree:
-    """For the sines and cosines that hold a variable, or for all."""
-
-    def rule(part: Tree) -> Tree | None:
-        if part.head not in ("cos", "sin") or not (name is None or name in part.symbols):
-            return None
-        first, second = (call("exp", sign * IMAGINARY_UNIT * part.arguments[0]) for sign in (1, -1))
-        return (first + second) / 2 if part.head == "cos" else IMAGINARY_UNIT * (second - first) / 2
-
-    return mapped_calls(tree, rule)
 
 
 class _Search:

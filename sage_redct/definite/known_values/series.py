@@ -22,8 +22,7 @@ from sage_redct.arithmetic.polynomials import (
 )
 from sage_redct.definite.asymptotics.series import UndecidedError
 from sage_redct.definite.asymptotics.sum_tails import converges
-from sage_redct.definite.known_values.constants import mapped_calls
-from sage_redct.definite.known_values.integrals import FAILURES, finite_part, with_exponentials
+from sage_redct.definite.known_values.integrals import FAILURES, finite_part
 from sage_redct.definite.known_values.poles import partial_fractions, roots_of
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value
@@ -34,6 +33,7 @@ from sage_redct.dfinite.calculus import derivative
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.coefficients import hypergeometric_term, rising
+from sage_redct.dfinite.rewriting import mapped_calls, with_exponentials
 from sage_redct.dfinite.trees import (
     HALF,
     ONE,

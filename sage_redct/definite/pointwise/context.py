@@ -21,6 +21,8 @@ class InnerRules(NamedTuple):
     resolve: Callable[[Tree, Any], Tree]
     # Put in the ledger what its convergence needs.
     check_convergence: Callable[[Tree, Any], None]
+    # The value of an integral, continued in its exponents, if it is known.
+    finite_part: Callable[[Tree, Any], Tree | None]
 
 
 class Context:

@@ -9,35 +9,20 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 
-from sage_redct.definite.known_values.constants import calls_in, cotangent_derivative, mapped_calls
+from sage_redct.definite.known_values.constants import cotangent_derivative
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value, enclosure, is_real
+from sage_redct.dfinite.rewriting import calls_in, mapped_calls
 from sage_redct.dfinite.trees import EULER_GAMMA, HALF, PI, Tree, add, call, gamma, multiply, power
 
-# The numerator and the denominator of each quotient.
-_QUOTIENTS = {
-    "tan": ("sin", "cos"),
-    "cot": ("cos", "sin"),
-    "sec": ("", "cos"),
-    "csc": ("", "sin"),
-    "tanh": ("sinh", "cosh"),
-    "coth": ("cosh", "sinh"),
-    "sech": ("", "cosh"),
-    "csch": ("", "sinh"),
-}
 # The size of the lattice in which a relation between logarithms is sought, and of its entries.
 LATTICE_BITS, LARGEST_ENTRY = 200, 200
 
 
-def with_sines(value: Tree) -> Tree:
-    """Quotients of sines and cosines as such, and harmonic numbers of fractions as psi."""
+def with_psi(value: Tree) -> Tree:
+    """In place of harmonic numbers."""
 
     def rule(part: Tree) -> Tree | None:
-        if part.head in _QUOTIENTS:
-            above, below = (
-                call(name, *part.arguments) if name else 1 for name in _QUOTIENTS[part.head]
-            )
-            return multiply(above, power(below, -1))
         order = part.arguments[-1].integer or 0
         if part.head != "harmonic_number" or order < 1:
             return None

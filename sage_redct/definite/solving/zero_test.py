@@ -4,12 +4,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
-from sage_redct.definite.known_values.constants import (
-    mapped_calls,
-    with_fewest_gammas,
-    with_plain_constants,
-)
-from sage_redct.definite.known_values.integrals import FAILURES, with_exponentials
+from sage_redct.definite.known_values.constants import with_fewest_gammas, with_plain_constants
+from sage_redct.definite.known_values.integrals import FAILURES
 from sage_redct.definite.known_values.series import Hypergeometric, by_euler
 from sage_redct.definite.pointwise.branches import under_conditions
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
@@ -21,10 +17,11 @@ from sage_redct.definite.pointwise.witnesses import points
 from sage_redct.definite.solving.functional_equations import (
     with_finest_arguments,
     with_independent_logarithms,
+    with_psi,
     with_reflections,
-    with_sines,
 )
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
+from sage_redct.dfinite.rewriting import mapped_calls, with_exponentials, with_sines
 from sage_redct.dfinite.trees import (
     BINDERS,
     ONE,
@@ -75,7 +72,7 @@ def _with_summed_functions(value: Tree, context: Context) -> Tree:
 def _rewritings(context: Context) -> list[Callable[[Tree], Tree]]:
     """Each is applied on top of those before it. The last may need conditions."""
     return [
-        lambda value: with_finest_arguments(with_sines(value)),
+        lambda value: with_finest_arguments(with_psi(with_sines(value))),
         lambda value: _with_summed_functions(value, context),
         lambda value: with_finest_arguments(with_reflections(value)),
         lambda value: with_fewest_gammas(with_plain_constants(value)),
