@@ -85,7 +85,8 @@ def is_zero(summands, oracle):
         with mp.workdps(150):
             values = summands(Oracle(True) if careful else oracle)
             sums.append(mp.fsum(values))
-            if abs(sums[-1]) <= 1e-7 * max(map(abs, values)):
+            # The derivative of a constant is a single summand, and all noise.
+            if abs(sums[-1]) <= 1e-7 * max(*map(abs, values), 1e-20):
                 return True, values
     rough, fine = sums
     if abs(rough - fine) < abs(fine) / 1000:

@@ -87,9 +87,12 @@ class ClosedForm(tuple[Any, int]):
     def __repr__(self) -> str:
         unless = ", unless " + " or ".join(map(str, self.exceptions)) if self.exceptions else ""
         provisos = ", assuming that " + " and ".join(self._provisos) if self._provisos else ""
-        return f"{self[0]} for {self._index} >= {self[1]}{provisos}{unless}"
+        where = "" if self._index is None else f" for {self._index} >= {self[1]}"
+        return f"{self[0]}{where}{provisos}{unless}"
 
     def _latex_(self) -> str:
         unless = "".join(rf",\ {each.lhs()._latex_()} \ne 0" for each in self.exceptions)
         unless += "".join(rf",\ \text{{{each}}}" for each in self._provisos)
-        return rf"{self[0]._latex_()} \qquad ({self._index._latex_()} \ge {self[1]}{unless})"
+        where = "" if self._index is None else rf"{self._index._latex_()} \ge {self[1]}"
+        notes = (where + unless).removeprefix(",\\ ")
+        return self[0]._latex_() + (rf" \qquad ({notes})" if notes else "")

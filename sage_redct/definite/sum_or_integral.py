@@ -18,7 +18,6 @@ from sage_redct.definite.boundary.equations import (
     AnalysisByParts,
     Equation,
     analysis_of,
-    quantity_of,
 )
 from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
@@ -26,9 +25,11 @@ from sage_redct.definite.numerics.sage_numbers import numerical_value
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import Given, Statement, statements_for
 from sage_redct.definite.pointwise.conditions import Ledger, UnknownError
-from sage_redct.definite.pointwise.integer_regions import Chamber, SectionError
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.definite.pointwise.spelling import as_in_books
+from sage_redct.definite.pointwise.substitutions import with_algebraic_integrands
 from sage_redct.definite.premises import Premises, footnotes, read_given, write_given
 from sage_redct.definite.proofs import Verdict
 from sage_redct.definite.proofs.satisfying import satisfies
@@ -38,7 +39,7 @@ from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import describe, to_symbolic
-from sage_redct.dfinite.trees import ZERO, Tree, add, generator_tree, symbol, tree_of
+from sage_redct.dfinite.trees import BINDERS, ZERO, Tree, add, generator_tree, symbol, tree_of
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
     Derivation,
@@ -93,7 +94,8 @@ class Definite(SageObject):
         self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
         self._typed, held = held, as_in_books(held, frozenset(self._integers))
         self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
-        self._held = self._premises.apart_from_indices(held)
+        self._meant = self._premises.apart_from_indices(held)
+        self._held, self._notes = with_algebraic_integrands(self._meant, frozenset(self._integers))
         self._context = new_context(self._premises.conditions)
         self._equations: list[Equation] = []
         self._regions: dict[str, Statement] = {}
@@ -113,8 +115,10 @@ class Definite(SageObject):
         with self._deriving():
             if not self._generators:
                 # Even without a telescoper, this says whether the quantity exists.
-                with suppress(SectionError):
-                    quantity_of(self._held, ()).value(Chamber(self._context))
+                try:
+                    regular(self._held, Chamber(self._context))
+                except UndefinedTermError as error:
+                    raise UndefinedSumError(str(error)) from None
             analysis = analysis_of(self._held, self._context, self._generators, self._generators)
             return analysis, [(each, self._cleaned(right)) for each, right in analysis.relations]
 
@@ -152,9 +156,9 @@ class Definite(SageObject):
 
     def _described(self) -> str:
         body, index, lower, upper = map(describe, self._typed.arguments)
-        if self._held.arguments[2] == CONTOUR:
+        if self._typed.arguments[2] == CONTOUR:
             return f"Integral of {body} in {index} along a closed contour"
-        kind = "Sum" if self._held.head == "sum" else "Integral"
+        kind = "Sum" if self._typed.head == "sum" else "Integral"
         return f"{kind} of {body} for {index} from {lower} to {upper}"
 
     def _repr_(self) -> str:
@@ -177,18 +181,18 @@ class Definite(SageObject):
         return "\n".join(lines + self._footnotes())
 
     def _footnotes(self) -> list[str]:
-        notes = []
+        notes = [f"the substitution {note}" for note in self._notes]
         if len(self._integers) > 1:
             notes.append("relations() also has those on the walls between these chambers")
             notes += (
-                f"nothing is stated for {', '.join(each.text for each in statements_for(cell))}: {error}"
+                f"nothing is stated for {', '.join(s.text for s in statements_for(cell))}: {error}"
                 for cell, error in self._atlas().omitted
                 if len(cell.names) == len(self._integers)
             )
         return notes + footnotes([each.text for each in self._statements()], self.gaps())
 
     def _latex_(self) -> str:
-        closed = self._held.arguments[2] == CONTOUR
+        closed = self._typed.arguments[2] == CONTOUR
         body, index = (to_symbolic(each)._latex_() for each in self._typed.arguments[:2])
         lines = [
             "S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._typed)._latex_())
@@ -423,6 +427,7 @@ class Definite(SageObject):
         The sequence in hypergeometric terms and harmonic numbers, perhaps interlaced, or ``None``.
 
         Conjugate powers are written as Fibonacci and Lucas numbers, or as cosines and sines.
+        Without a shift, it is the value of the series or the integral.
 
         EXAMPLES::
 
@@ -433,9 +438,13 @@ class Definite(SageObject):
             (n + 1)*harmonic_number(n) - n for n >= 0
             sage: definite_sum(binomial(n - k, k), k, 0, n, "Sn").closed_form()
             fibonacci(n + 1) for n >= 0
+            sage: definite_sum(1/binomial(2*k, k), k, 0, oo).closed_form()
+            2/27*sqrt(3)*pi + 4/3
             sage: definite_sum(binomial(n, k)^3, k, 0, n, "Sn").closed_form() is None
             True
         """
+        if not self._integers:
+            return self._known_value()
         with showing_progress(self._progress):
             solved = closed_form(self._sequence(), self._start(), self._value)
         if solved is None:
@@ -446,6 +455,17 @@ class Definite(SageObject):
         result.exceptions = [to_symbolic(tree) == 0 for tree in exceptions]
         result._index = to_symbolic(symbol(self._integers[0]))
         result._provisos = tuple(provisos)
+        return result
+
+    def _known_value(self) -> ClosedForm | None:
+        self._analyse()
+        with self._deriving():
+            value = value_at(self._held, {}, self._context, normal=False)
+        if value is None or value.contains(lambda part: part.head in BINDERS):
+            return None
+        result = ClosedForm((to_symbolic(value), Integer(0)))
+        result.exceptions, result._index = self.exceptional_parameters(), None
+        result._provisos = tuple(self.assumptions())
         return result
 
     def exceptional_parameters(self) -> list[Any]:
@@ -548,9 +568,9 @@ class Definite(SageObject):
             sage: definite_integral(sin(x)/x, x, 0, oo).numerical_value(80)
             1.5707963267948966192313
         """
-        if self._held.arguments[2] == CONTOUR:
+        if self._typed.arguments[2] == CONTOUR:
             raise ValueError("an integral along any closed contour has no one value")
-        return numerical_value(self._held, prec, point, self._integers)
+        return numerical_value(self._meant, prec, point, self._integers)
 
 
 def _restore(data: dict[str, Any]) -> Definite:

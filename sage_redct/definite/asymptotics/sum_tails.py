@@ -8,18 +8,17 @@ locally uniformly in the parameters.
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import degree, leading_coefficient
 from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_positive_part, limit_at
+from sage_redct.definite.asymptotics.majorants import Quotient, with_majorants
 from sage_redct.definite.asymptotics.plausibility import presume_limit
 from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.asymptotics.singularities import is_generically_nonzero
 from sage_redct.definite.pointwise.conditions import Kind, UnknownError
 from sage_redct.definite.pointwise.constant_signs import compare_modulus, is_real, is_surely_nonzero
 from sage_redct.definite.pointwise.denominators import avoid_zeros
-from sage_redct.definite.pointwise.evaluation import RegionFacts
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.requirements import require
 from sage_redct.definite.pointwise.residue_classes import simplified
@@ -43,44 +42,7 @@ from sage_redct.dfinite.trees import (
     symbol,
     tree_of,
 )
-from sage_redct.operators.generators import Derivation, Shift
-
-
-class _Factor(NamedTuple):
-    """The quotient of a part of ``function`` by its majorant; without ``slack``, of any size."""
-
-    function: Tree
-    part: int = 0
-    slack: Slack | None = None
-    needs_real: Tree | None = None
-
-
-def _with_majorants(tree: Tree, name: str, side: int, region: Region) -> Tree:
-    if name not in tree.symbols or tree.head in ("symbol", "gamma", "exp"):
-        return tree
-    if tree.head in ("+", "*") or (tree.head == "^" and (tree.arguments[1].integer or 0) > 0):
-        return tree.mapped(lambda part: _with_majorants(part, name, side, region))
-    if tree.head == "^":
-        return tree
-    record, found = record_of(tree.head), None
-    if record.growth:
-        steps = [simplified(each.at({name: symbol(name) + side}) - each) for each in tree.arguments]
-        generators = record.definition.generators if record.definition else ()
-        is_fixed = (
-            step == ZERO
-            for step, g in zip(steps, generators, strict=False)
-            if isinstance(g, Derivation)
-        )
-        if all(is_fixed) and not any(name in step.symbols for step in steps):
-            found = record.growth(RegionFacts(region), steps, *tree.arguments)
-    if found is None or isinstance(found, Tree):
-        return found or Tree("factor", value=_Factor(tree))
-    return add(
-        *(
-            each.size * Tree("factor", value=_Factor(tree, part, each.slack, each.needs_real))
-            for part, each in enumerate(found)
-        )
-    )
+from sage_redct.operators.generators import Shift
 
 
 @dataclass
@@ -96,7 +58,7 @@ class _Growth:
     base: Tree = ONE
     is_regular: bool = True
     is_exact: bool = True
-    factors: list[_Factor] = field(default_factory=list)
+    factors: list[Quotient] = field(default_factory=list)
 
     @property
     def is_sharp(self) -> bool:
@@ -141,7 +103,7 @@ def _growth(
 
 def _growths(tree: Tree, name: str, side: int, region: Region) -> list[_Growth]:
     """One for each term of a regular formula, as ``side * name`` goes to infinity."""
-    tree = _with_majorants(tree, name, side, region).at({name: side * symbol(name)})
+    tree = with_majorants(tree, name, side, region).at({name: side * symbol(name)})
     integers = list(dict.fromkeys([name, *region.integers]))
 
     def action(reader: Reader) -> list[_Growth]:
@@ -231,6 +193,11 @@ def converges(summand: Tree, name: str, side: int, region: Region) -> bool | Non
             return False
     if _has_series(summand, name):
         return is_integrable(summand, far_end(name, side), region)
+    if any(
+        growth.factorial > 0 and None not in {f.slack for f in growth.factors} for growth in growths
+    ):
+        # Such a series can look convergent for as long as one cares to add terms.
+        raise UnknownError(f"the terms of the sum of {describe(summand)} may grow like a factorial")
     context.ledger.absorb(ledger)
     return None
 

@@ -169,7 +169,7 @@ class TwoScales:
         raise UndecidedError
 
     def _require_negligible(self, fast: Scale, term: Tree, weight: Fraction) -> None:
-        """An exponential that decays adds nothing, nor does a wave without an end or a resonance."""
+        """A decaying exponential adds nothing, nor does a wave without an end or a resonance."""
         rate = with_plain_numbers(tree_of(fast.growth[0][1])).at({self.x: 1})
         frequency = without_unit(rate)
         if frequency is None or self.context.so_far().sign(rate):

@@ -3,8 +3,8 @@ The series of a sum or an integral, from that of its body.
 
 Let the body be a Frobenius series in a disc that does not depend on the bound variable, and let the
 sum or integral converge uniformly on a circle in it. Cauchy's estimates then bound every remainder.
-Where that is not proved, the ends of the range may add other scales. ``two_scales.py`` finds those of
-some integrals; for the rest, the step is a gap.
+Where that is not proved, the ends of the range may add other scales. ``two_scales.py`` finds those
+of some integrals; for the rest, the step is a gap.
 """
 
 from collections.abc import Callable, Iterator

@@ -25,7 +25,7 @@ from sage_redct.settings import check_limit
 
 
 class Stated(NamedTuple):
-    """``operator`` takes the quantity to ``right`` on ``cell``; all are in the original variables."""
+    """``operator`` takes the quantity to ``right`` on ``cell``, in the original variables."""
 
     algebra: Algebra
     operator: Vector

@@ -18,7 +18,7 @@ from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Region, SectionError, over_classes
 from sage_redct.definite.pointwise.residue_classes import Piecewise
-from sage_redct.dfinite.trees import ZERO, Tree
+from sage_redct.dfinite.trees import BINDERS, ZERO, Tree
 from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
 from sage_redct.operators.algebra import Algebra, leading_monomial, normalized
 from sage_redct.operators.generators import Generator, Shift
@@ -160,7 +160,7 @@ def equation_of(
 
 
 class AnalysisByParts:
-    """For a sum that is cut up by residue classes first: a homogeneous equation in each generator."""
+    """For a sum or an integral that is cut up first: a homogeneous equation in each generator."""
 
     def __init__(self, equations: list[Equation]) -> None:
         self._equations = equations
@@ -186,10 +186,13 @@ def analysis_of(
     directions: Sequence[Direction] = (),
 ) -> Analysis | AnalysisByParts:
     integers = tuple(each.variable for each in moving if isinstance(each, Shift))
-    with suppress(SectionError), context.trying():
-        analysis = Analysis(quantity_of(held, integers), context, free, moving, directions)
-        analysis.relations  # noqa: B018  (They may raise.)
-        return analysis
+    # An integrand without equations in the shifts may still have an antiderivative.
+    obstacles = (SectionError, *[NotDFiniteError] * (held.head == "integrate" and bool(integers)))
+    if held.head in BINDERS:
+        with suppress(*obstacles), context.trying():
+            analysis = Analysis(quantity_of(held, integers), context, free, moving, directions)
+            analysis.relations  # noqa: B018  (They may raise.)
+            return analysis
     try:
         return AnalysisByParts([equation_of(held, g, integers, context, directions) for g in free])
     except UndefinedTermError as error:

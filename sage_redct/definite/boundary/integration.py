@@ -132,8 +132,9 @@ class Integration:
         verdicts = {approach: is_integrable(form, approach, region) for approach in ends}
         for approach, verdict in verdicts.items():
             if verdict is False:
+                place = self._place(approach.point)
                 raise UndefinedSumError(
-                    f"the integral diverges as {self.variable} -> {self._place(approach.point)}{large}"
+                    f"the integral diverges as {self.variable} -> {place}{large}"
                 )
         for approach in (approach for approach, verdict in verdicts.items() if not verdict):
             if not may_presume:

@@ -112,7 +112,7 @@ class _Search:
                     yield self._substituted(mirrored, x / (x + pull * (1 - x)), True)
 
     def _euler(self, body: Tree) -> Tree | None:
-        """For the root of one real quadratic ``q``, the substitution ``sqrt(q) = sqrt(q(0)) + x u``."""
+        """For the root of one real quadratic ``q``, substitute ``sqrt(q) = sqrt(q(0)) + x u``."""
         found = set(radicands(body, self.name))
         if len(found) != 1 or (square := found.pop()).symbols != {self.name}:
             return None

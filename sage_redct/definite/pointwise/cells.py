@@ -183,7 +183,7 @@ class Cell:
         return [dict(zip(self.names, ray, strict=True)) for ray in rays]
 
     def description(self) -> tuple[list[tuple[Tree, Tree]], list[Tree], list[Tree]]:
-        """In the original variables: equations, forms that are integers, and forms that are >= 0."""
+        """In the original variables: equations, forms that are integers, and forms >= 0."""
         equations = [
             (symbol(name), value.at(self.inverse))
             for name, value in self.values.items()

@@ -212,7 +212,7 @@ class _Substitution:
         body = tidy(self._with_powers(self.body, unit) / (u * unit))
         is_essential = body.contains(lambda part: part.head == "exp" and u.value in part.symbols)
         with suppress(NotDFiniteError, NotImplementedError):
-            # An even integrand has a Mellin transform over the whole line, and none over half of it.
+            # An even integrand may have a Mellin transform over the whole line only.
             if (
                 is_essential
                 and (first, last) == (ZERO, ONE)
@@ -251,9 +251,8 @@ def with_algebraic_integrands(tree: Tree, integers: frozenset[str]) -> tuple[Tre
             with suppress(_NoSubstitutionError, ZeroDivisionError):
                 substitution = _Substitution(part, inner)
                 found, meaning = substitution.result()
-                notes[
-                    f"{describe(substitution.u)} = {describe(meaning)} turns {describe(part)} into {describe(found)}"
-                ] = None
+                change = f"{describe(substitution.u)} = {describe(meaning)}"
+                notes[f"{change} turns {describe(part)} into {describe(found)}"] = None
                 return found
         return part
 

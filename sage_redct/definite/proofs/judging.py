@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sage_redct.definite.pointwise.condition_text import statements_for
 from sage_redct.definite.pointwise.conditions import Ledger, UnknownError
+from sage_redct.definite.pointwise.substitutions import with_algebraic_integrands
 from sage_redct.definite.premises import Premises
 from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
 from sage_redct.definite.proofs.comparison import Comparison
@@ -60,7 +61,12 @@ def judged(claim: Claim, premises: Premises) -> Outcome:
     comparison = Comparison(claim)
     if (refutation := comparison.before_proof()) is not None:
         return refutation
-    outcome = _where_defined(claim)
+    # The numbers are those of the sides as typed, so they check the substitutions too.
+    sides, notes = with_algebraic_integrands(
+        Tree("sides", (claim.left, claim.right)), frozenset(claim.integers)
+    )
+    outcome = _where_defined(replace(claim, left=sides.arguments[0], right=sides.arguments[1]))
+    outcome.steps[:0] = (f"The substitution {note}." for note in notes)
     if outcome.status == "disproved":
         # A base case may lie outside what the user claims.
         if all(each.holds_at(outcome.point) for each in claim.given):
@@ -95,7 +101,8 @@ def _remarks(outcome: Outcome, claim: Claim) -> list[str]:
         names = sorted(_index_like(claim.difference) - claim.integers.keys() - named)
         if names:
             remarks.append(
-                f'If {" or ".join(names)} is meant as an integer, say so, as in integers="{names[0]}".'
+                f"If {' or '.join(names)} is meant as an integer, say so, "
+                f'as in integers="{names[0]}".'
             )
     return remarks
 

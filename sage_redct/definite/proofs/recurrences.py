@@ -38,7 +38,7 @@ def _from_some_index(claim: Claim) -> Outcome:
         ledger.absorb(replace(case.ledger, lemmas={}))
         start -= 1
     steps = [
-        f"The values that this does not determine are zero, and so are those from {name} = {start} on.",
+        f"The values that this does not determine are zero, as are all from {name} = {start} on.",
         f"So the recurrence holds for all integers {name} >= {start}.",
     ]
     proof = claim.proof(equation, f" for {name} >= {first}", steps, ledger)
