@@ -178,9 +178,9 @@ def test_a_differential_equation_with_a_shifted_variable():
 def test_several_shifted_variables_come_with_a_region():
     f = parse("binomial(n, k)*binomial(m, k)*2^k")
     total = definite_sum(f, k, 0, parse("m"), "Sn Sm")
-    assert ">=" in total.assumptions()[0]
-    for relation in total.relations():
-        assert all(bool(at(condition, n=11, m=5)) for condition in relation.region)
+    inside = [r for r in total.relations() if all(at(c, n=11, m=5) for c in r.region)]
+    assert len(inside) == 2
+    for relation in inside:
         terms = applied(relation.operator, f)
         values = [sum(at(term, n=11, m=5, k=index) for index in range(12)) for term in terms]
         assert sum(values) == at(relation.right_hand_side, n=11, m=5)

@@ -117,7 +117,12 @@ def test_the_start():
             "Sn",
             "no telescoper",
         ),
-        ("Sum(1/k^2, k, 1, oo)", "pi^2/6", "", "not known to be zero"),
+        (
+            "Sum(1/(k^3*binomial(2*k, k))*(-1)^k, k, 1, oo)",
+            "-2*zeta(3)/5",
+            "",
+            "not known to be zero",
+        ),
         (
             "Sum(1/(k*(k + n)), k, 1, oo)",
             "harmonic_number(n)/n",
@@ -172,11 +177,12 @@ def test_false_identities_are_not_proved(left, right, operators):
     assert not prove_identity(parse(left), parse(right), operators)
 
 
-def test_a_second_shifted_variable_is_generic():
+def test_a_second_shifted_variable_is_an_integer_too():
     left = parse("Sum(binomial(m, k)*binomial(r, n - k), k, 0, n)")
     verdict = prove_identity(left, parse("binomial(m + r, n)"), "Sn Sm")
     assert verdict
-    assert "m is generic" in verdict.assumptions()[0]
+    assert verdict.assumptions() == []
+    assert set(map(str, verdict.integers)) == {"n", "m"}
 
 
 def test_a_floor_in_the_summand():

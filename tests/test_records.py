@@ -83,7 +83,9 @@ def test_a_function_jumps_only_on_its_cuts(name):
         if each.locus.kind is Singularity.CUT
     ]
     step = to_tree((1 + 2 * I) / 10**9)
-    for centre in (to_tree(unit * size) for unit in (1, -1, I, -I) for size in (QQ(1) / 2, 3)):
+    for centre in (
+        to_tree(unit * size) for unit in (1, -1, I, -I) for size in (QQ(1) / 2, QQ(7) / 3)
+    ):
         above, below = (complex(value(CALLS[name], centre + sign * step)) for sign in (1, -1))
         on_cut = any(
             value(cut, centre).imag.contains(0) and value(cut, centre).real < 0 for cut in cuts

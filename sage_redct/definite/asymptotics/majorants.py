@@ -10,7 +10,6 @@ from sage.rings.rational_field import QQ
 
 from sage_redct.arithmetic.numbers import to_rational
 from sage_redct.arithmetic.polynomials import degree, leading_coefficient
-from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.evaluation import RegionFacts
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.residue_classes import simplified
@@ -43,30 +42,36 @@ def _from_recurrence(
     function: Definition, arguments: Sequence[Tree], name: str, side: int
 ) -> list[Majorant] | None:
     """No solution outgrows the characteristic roots of the steepest edge (Poincare)."""
-    module, terms = function.module, arguments[0].linear() if len(arguments) == 1 else None
-    if (
-        not terms
-        or side * terms.get(name, 0) <= 0
-        or not isinstance(shift := function.generators[0], Shift)
-    ):
+    module, pairs = function.module, list(zip(function.generators, arguments, strict=True))
+    (shift, index), *others = (pair for pair in pairs if name in pair[1].symbols)
+    terms = index.linear()
+    if others or not terms or side * terms[name] <= 0 or not isinstance(shift, Shift):
         return None
-    *rows, last = module.matrices[shift] or [Vector()]
-    if not last or rows != module.identity()[1:]:
+    fixed = {each.variable: argument for each, argument in pairs if each != shift}
+    rows = module.matrices[shift]
+    if not rows or rows[:-1] != module.identity()[1:]:
         return None
     field = module.field.with_names([shift.variable, *module.field.names])
-    values = {module.rank - power: field(value) for power, value in last.items()}
+    values = {module.rank - power: field(value) for power, value in rows[-1].items()}
+    # Where one of these vanishes, the coefficient is larger than it seems.
+    if not fixed.keys().isdisjoint(
+        field.names_in([leading_coefficient(v.denominator) for v in values.values()])
+    ):
+        return None
     degrees = {back: degree(v.numerator) - degree(v.denominator) for back, v in values.items()}
     slope = max((Fraction(size, back) for back, size in degrees.items()), default=Fraction(0))
     edge = {
-        back: tree_of(field.fraction(*map(leading_coefficient, (v.numerator, v.denominator))))
+        back: tree_of(field.fraction(*map(leading_coefficient, (v.numerator, v.denominator)))).at(
+            fixed
+        )
         for back, v in values.items()
         if degrees[back] == slope * back
     }
     roots = _largest_roots(edge) if slope.denominator == 1 else None
     if roots is None:
         return None
-    size = gamma(arguments[0] + 1) ** slope
-    return [Majorant(size * root ** arguments[0], Slack.SUBEXPONENTIAL) for root in roots]
+    size = gamma(index + 1) ** slope
+    return [Majorant(size * root**index, Slack.SUBEXPONENTIAL) for root in roots]
 
 
 def _largest_roots(edge: dict[int, Tree]) -> list[Tree] | None:

@@ -209,6 +209,12 @@ def finite_part(held: Tree, region: Region) -> Tree | None:
     ):
         return None
     with suppress(*FAILURES), region.context.trying():
-        found = _Search(index.value, region).value(body, lower, upper)
-        return finished(found, region)
+        with region.context.apart() as ledger:
+            found = finished(_Search(index.value, region).value(body, lower, upper), region)
+        # The other exceptions are in auxiliary variables, which have since gone to their limits.
+        ledger.exceptions = {
+            each: None for each in ledger.exceptions if each.symbols <= held.symbols
+        }
+        region.context.ledger.absorb(ledger)
+        return found
     return None

@@ -16,6 +16,8 @@ from flint import acb, arb, ctx
 GROWTH = 1.25
 # How many of the last totals are extrapolated, for each ten bits.
 TOTALS_PER_TEN_BITS = 3
+# After so many steps or waves that do not shrink, a total counts as divergent.
+MOST_STALLS = 12
 
 
 def size(value: Any) -> Any:
@@ -49,10 +51,11 @@ def _shrinks(pieces: list[tuple[Any, Any]]) -> bool:
 
     def spread(low: float, high: float) -> Any:
         part = [t for (x, _), t in zip(pieces, totals, strict=True) if low * end <= x <= high * end]
-        mean = sum(part, acb(0)) / len(part)
-        return max(size((each - mean).mid()) for each in part)
+        # The diagonal of their bounding box. Distances from a mean depend on how many there are.
+        sides = ([t.real.mid() for t in part], [t.imag.mid() for t in part])
+        return size(acb(*(max(each) - min(each) for each in sides)))
 
-    return bool(spread(1 / 2, 1) <= spread(1 / 8, 1 / 4) * 0.98)
+    return bool(spread(1 / 2, 1) <= spread(1 / 8, 1 / 4) * 0.9)
 
 
 def by_levin(terms: list[tuple[Any, Any]], bits: int) -> Any | None:
@@ -92,7 +95,7 @@ def limit_of_total(
     known: list[tuple[Any, Any]] = []
     totals, estimates, scale = list[Any](), list[Any](), arb(0)
     count = 2 * (TOTALS_PER_TEN_BITS * bits // 20) + 1
-    middle, settled = arb(cutoff), 0
+    middle, settled, stalls, waves = arb(cutoff), 0, 0, 0
     for _ in range(6 * count):
         while not known or known[-1][0] < 2 * middle:
             known.append(next(pieces))
@@ -114,10 +117,14 @@ def limit_of_total(
             continue
         allowed = tolerance * max(size(totals[-1]), scale / 2**10)
         steps = [size(second - first) for first, second in pairwise(totals[-3:])]
+        stalls = stalls + 1 if steps[1] >= steps[0] * 0.999 else 0
+        if max(stalls, waves) > MOST_STALLS:
+            return None
         for found in (totals, estimates):
             error = max(size(found[-1] - other) for other in found[-3:-1])
             if error <= allowed:
                 converges = found is totals or steps[1] < steps[0] * 0.999
                 if converges and _shrinks(known):
                     return with_error(found[-1], allowed + size(total - totals[-1]))
+                waves += converges
     return None

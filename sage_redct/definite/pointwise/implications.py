@@ -14,7 +14,7 @@ from typing import Any
 
 import ppl
 
-from sage_redct.definite.pointwise.conditions import Condition, Kind, leading_number
+from sage_redct.definite.pointwise.conditions import Condition, Kind, condition, leading_number
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_real, real_sign
 from sage_redct.dfinite.trees import IMAGINARY_UNIT, ONE, Tree, add, multiply
 
@@ -302,6 +302,11 @@ def essential(conditions: Iterable[Condition], given: Iterable[Condition] = ()) 
         else each
         for each in kept
     ]
+    for position, each in enumerate(kept):
+        if each.kind is not Kind.SMALL and each.value.head == "*":
+            others = Knowledge([*fixed, *kept[:position], *kept[position + 1 :]])
+            factors = [part for part in each.value.arguments if not others.is_positive(part)]
+            kept[position] = condition(each.kind, multiply(*factors)) if factors else each
     kept = list(dict.fromkeys(kept))
     for candidate in kept[::-1]:
         others = [each for each in kept if each != candidate]

@@ -16,6 +16,7 @@ from sage_redct.definite.proofs.claim import (
     undecided,
 )
 from sage_redct.definite.proofs.induction import by_induction
+from sage_redct.definite.proofs.lemmas import by_lemmas, has_series_under_integral
 from sage_redct.definite.proofs.polynomials import is_polynomial_in
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.records import record_of
@@ -84,6 +85,8 @@ def _without_integers(claim: Claim) -> Iterator[Route]:
     others = claim.symbols - index_symbols(claim.difference) - {each.variable for each in named}
     depths = {name: _depth(claim.difference, name) for name in sorted(others)}
     found = sorted(depths, key=lambda name: (not depths[name], depths[name]))
+    if has_series_under_integral(claim.difference):
+        yield "", partial(by_lemmas, claim, decide)
     for generator in first:
         yield generator.name, partial(by_series, claim, generator, decide)
     yield "", partial(_directly, claim)
@@ -150,8 +153,15 @@ def decide(claim: Claim) -> Outcome:
             if route[0]:
                 break
             continue
-        if outcomes[-1].is_final or outcomes[-1].progress is Progress.NO_VALUE:
+        last = outcomes[-1]
+        # A formula that is false beside one point may be true beside another, as for b < a.
+        is_local = last.status == "disproved" and not claim.cell.names and not claim.moving
+        if (last.is_final and not is_local) or last.progress is Progress.NO_VALUE:
             break
+    refutations = [each for each in outcomes if each.status == "disproved"]
+    if refutations and outcomes[-1] and outcomes[-1].is_final and outcomes[-1].ledger.conditions:
+        outcomes[-1].steps.append(f"It needs its conditions. {refutations[0].steps[0]}")
+        return outcomes[-1]
     best = max(outcomes, key=lambda outcome: outcome.merit, default=None)
     if undefined and (best is None or best.status == "undecided"):
         raise undefined
