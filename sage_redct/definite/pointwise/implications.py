@@ -304,8 +304,8 @@ def essential(conditions: Iterable[Condition], given: Iterable[Condition] = ()) 
     ]
     for position, each in enumerate(kept):
         if each.kind is not Kind.SMALL and each.value.head == "*":
-            others = Knowledge([*fixed, *kept[:position], *kept[position + 1 :]])
-            factors = [part for part in each.value.arguments if not others.is_positive(part)]
+            known = Knowledge([*fixed, *kept[:position], *kept[position + 1 :]])
+            factors = [part for part in each.value.arguments if not known.is_positive(part)]
             kept[position] = condition(each.kind, multiply(*factors)) if factors else each
     kept = list(dict.fromkeys(kept))
     for candidate in kept[::-1]:
