@@ -178,7 +178,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
             return call(function, index)
         region.prefer_points()
     # The module must hold in every residue class, which a thickened region never tells apart.
-    return _on_region(quantity, moving, Thickened(region, {}))
+    classless = Thickened(region, {})
+    for end in held.arguments[2:] if held.head == "sum" else ():
+        if region.is_integer(end):
+            # For a bound such as n/2, this asks the caller to substitute for the class.
+            classless.floor(end)
+    return _on_region(quantity, moving, classless)
 
 
 def _class_for(held: Tree, name: str, region: Region) -> tuple[int, int]:
