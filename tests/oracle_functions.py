@@ -38,6 +38,17 @@ def _off_cut(function, turn=1):
     return guarded
 
 
+def _arccosh(x):
+    x = _snapped(x)
+    if not mp.im(x) and mp.re(x) < 1:
+        raise UnconfirmedError("on a cut")
+    return mp.acosh(x)
+
+
+def _of_reciprocal(function):
+    return lambda x: function(1 / x)
+
+
 def _gamma(value, lower=None):
     if lower is not None:
         return mp.gammainc(value, lower)
@@ -140,6 +151,10 @@ _legendre = _polynomial(
 
 
 def _associated_legendre(degree, order, x):
+    if not (is_integer(degree) and is_integer(order) and min(mp.re(degree), mp.re(order)) >= 0):
+        return mp.legenp(degree, order, x)
+    if mp.re(order) > mp.re(degree):
+        return mp.zero
     factor = mp.fac2(2 * order - 1) * (-mp.sqrt(1 - x * x)) ** order
     return factor * _gegenbauer(degree - order, order + 0.5, x)
 
@@ -184,6 +199,13 @@ ELEMENTARY = {
     "arctanh": _off_cut(mp.atanh),
     "arcsin": _off_cut(mp.asin),
     "arccos": _off_cut(mp.acos),
+    "arccosh": _arccosh,
+    "arccot": _of_reciprocal(_off_cut(mp.atan, 1j)),
+    "arccsch": _of_reciprocal(_off_cut(mp.asinh, 1j)),
+    "arccoth": _of_reciprocal(_off_cut(mp.atanh)),
+    "arccsc": _of_reciprocal(_off_cut(mp.asin)),
+    "arcsec": _of_reciprocal(_off_cut(mp.acos)),
+    "arcsech": _of_reciprocal(_arccosh),
 }
 
 # The others, each with its rough cost in evaluations of an elementary integrand.
@@ -221,17 +243,24 @@ SPECIAL = {
     "erfc": (mp.erfc, 4),
     "erfi": (mp.erfi, 3),
     "gamma_inc": (mp.gammainc, 10),
+    "gamma_inc_lower": (lambda a, x: mp.gammainc(a, 0, x), 10),
     "exp_integral_e1": (mp.e1, 3),
     "exp_integral_e": (mp.expint, 10),
     "Ei": (mp.ei, 3),
     "sin_integral": (mp.si, 3),
     "cos_integral": (mp.ci, 3),
+    "sinh_integral": (mp.shi, 3),
+    "cosh_integral": (mp.chi, 3),
+    "struve_H": (mp.struveh, 8),
+    "struve_L": (mp.struvel, 8),
     "fresnel_cos": (mp.fresnelc, 4),
     "fresnel_sin": (mp.fresnels, 4),
     "elliptic_kc": (_off_cut(mp.ellipk), 2),
     "elliptic_ec": (_off_cut(mp.ellipe), 6),
     "hypergeometric": (_hypergeometric, 15),
     "hypergeometric_M": (mp.hyp1f1, 5),
+    "hypergeometric_U": (mp.hyperu, 25),
+    "gen_legendre_Q": (_off_cut(mp.legenq), 40),
     "legendre_P": (_legendre, 1),
     "legendre_Q": (_off_cut(_legendre_q), 3),
     "gen_legendre_P": (_off_cut(_associated_legendre), 3),
@@ -257,9 +286,14 @@ CUTS = {
     name: loci
     for names, loci in [
         ("log sqrt abs gamma_inc exp_integral_e1 exp_integral_e cos_integral Ei", ["z"]),
+        ("gamma_inc_lower cosh_integral hypergeometric_U struve_H struve_L", ["z"]),
         ("bessel_J bessel_Y bessel_I bessel_K hankel1 hankel2", ["z"]),
         ("spherical_bessel_J spherical_bessel_Y spherical_hankel1 spherical_hankel2", ["z"]),
-        ("arctanh arcsin arccos legendre_Q", ["1 - z", "1 + z"]),
+        ("arctanh arcsin arccos legendre_Q gen_legendre_P gen_legendre_Q", ["1 - z", "1 + z"]),
+        ("arccoth arccsc arcsec", ["1 - 1/z", "1 + 1/z"]),
+        ("arccot arccsch", ["1 - I/z", "1 + I/z"]),
+        ("arccosh", ["z - 1", "z + 1"]),
+        ("arcsech", ["1/z - 1", "1/z + 1"]),
         ("arctan arcsinh", ["1 - I*z", "1 + I*z"]),
         ("hypergeometric elliptic_kc elliptic_ec dilog polylog", ["1 - z"]),
     ]

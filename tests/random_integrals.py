@@ -68,6 +68,8 @@ BLOCKS = {
         "log({argument})", "log({argument})", "sqrt({argument})", "{argument}^{exponent}",
         "1/sqrt({argument})", "arctan({argument})", "arctanh({argument})", "arcsin({argument})",
         "arccos({argument})", "arcsinh({argument})", "sqrt((x - {place})^2)",
+        "arccosh({argument})", "arccot({argument})", "arccoth({argument})", "arcsec({argument})",
+        "arccsc({argument})", "arcsech({argument})", "arccsch({argument})",
     ],
     "pole": [
         "1/(x - {place})", "1/(x - {place})^2", "1/(x^2 - {place})", "x/(x^2 + {rate})^2",
@@ -88,6 +90,17 @@ BLOCKS = {
         "erfc({argument})", "hypergeometric([a], [3/2], -{rate}*x)",
         "hypergeometric([1/3, 1/2], [b], {argument})", "hypergeometric([], [4/3], {rate}*x)",
         "hypergeometric([-n, a], [3/2], x)",
+    ],
+    "higher": [
+        "Ei({argument})", "exp_integral_e1({rate}*x)", "exp_integral_e({order}, {rate}*x)",
+        "sin_integral({rate}*x)", "cos_integral({rate}*x)", "sinh_integral({argument})",
+        "cosh_integral({rate}*x)", "gamma_inc({fraction}, {rate}*x)",
+        "gamma_inc(n + 1, {argument})",
+        "gamma_inc_lower(n + a, {rate}*x)", "erfi({argument})", "fresnel_sin({rate}*x)",
+        "fresnel_cos(x)", "hypergeometric_M(a, 3/2, -{rate}*x)", "hypergeometric_U(a, 1/3, x)",
+        "struve_H({degree}, {rate}*x)", "struve_L(1/3, x)", "gen_legendre_P(n, 2, x)",
+        "gen_legendre_P(n, -1/2, x)", "gen_legendre_Q(n, 1, x)", "elliptic_kc({argument})",
+        "elliptic_ec({argument})", "dilog({argument})", "polylog(3, -{rate}*x)",
     ],
 }
 # fmt: on
@@ -135,6 +148,8 @@ SHAPES = [
     (1, "{polynomial}*{damping}", RAY + LINE),
     (2, "{special}*{extra}", FINITE + MOVING[:2] + RAY * 2),
     (2, "{special}*x^{exponent}*exp(-{rate}*x)", RAY),
+    (2, "{higher}*{extra}", FINITE + MOVING[:2] + RAY * 2),
+    (1, "{higher}*x^{exponent}*exp(-{rate}*x)", RAY),
 ]
 
 

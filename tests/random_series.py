@@ -72,6 +72,12 @@ BLOCKS = {
         "bessel_J(k, t)*factorial(k)", "bessel_K(k + 1/2, t)/factorial(k)",
         "bessel_Y(k + 1/3, {place})/factorial(k)",
     ],
+    "higher": [
+        "gamma_inc(k + 1, {place})/factorial(k)", "gamma_inc(k + a, t)/factorial(k)",
+        "gamma_inc_lower(k + 1, {place})/factorial(k)", "exp_integral_e(k + 1, t)",
+        "struve_H(k, {place})", "struve_L(k + 1/3, t)", "gen_legendre_P(k, 2, {place})",
+        "gen_legendre_P(n, k, 1/3)/factorial(k)", "gen_legendre_Q(k, 1, 1/3)",
+    ],
     "bilateral": [
         "1/(k + {shift})^2", "1/(k^2 + {shift})", "1/(k + a)", "1/((k + a)*(k + {shift}))",
         "1/(gamma(a + k)*gamma({offset} - k))", "gamma(k + a)/gamma(k + {offset})",
@@ -111,6 +117,7 @@ SHAPES = [
     (1, "{polynomial}*{rational}", RAYS),
     (2, "{bessel}*{base}^k", RAYS),
     (1, "{bessel}*{rational}", RAYS),
+    (2, "{higher}*{base}^k", RAYS),
     (3, "{bilateral}*{unit}^k", BOTH),
     (3, "{cancelling}", RAYS),
     (1, "{cancelling}*{unit}^k", RAYS),

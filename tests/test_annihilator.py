@@ -2,7 +2,7 @@
 
 import mpmath
 import pytest
-from sage.all import SR, function, prod
+from sage.all import SR, dumps, function, loads, prod
 from support import applied, at, cancels, parse, same, terms_of
 
 from sage_redct import (
@@ -12,9 +12,10 @@ from sage_redct import (
     declare_function,
     telescoping_ideal,
 )
-from sage_redct.dfinite.records import all_records, definition_of
-from sage_redct.dfinite.symbolic import to_symbolic
-from sage_redct.dfinite.trees import symbol
+from sage_redct.dfinite.calculus import partial
+from sage_redct.dfinite.records import all_records
+from sage_redct.dfinite.symbolic import declarations, to_symbolic, to_tree
+from sage_redct.dfinite.trees import call, symbol
 
 mpmath.mp.dps = 60
 RECORDS = all_records()
@@ -60,6 +61,34 @@ NUMERICAL = {
     "arccos": ("x", mpmath.acos),
     "erf": ("x", mpmath.erf),
     "erfc": ("x", mpmath.erfc),
+    "erfi": ("x", mpmath.erfi),
+    "fresnel_cos": ("x", mpmath.fresnelc),
+    "fresnel_sin": ("x", mpmath.fresnels),
+    "arccosh": ("x", mpmath.acosh),
+    "arccot": ("x", mpmath.acot),
+    "arccoth": ("x", mpmath.acoth),
+    "arcsec": ("x", mpmath.asec),
+    "arccsc": ("x", mpmath.acsc),
+    "arcsech": ("x", mpmath.asech),
+    "arccsch": ("x", mpmath.acsch),
+    "Ei": ("x", mpmath.ei),
+    "exp_integral_e1": ("x", mpmath.e1),
+    "exp_integral_e": ("a x", mpmath.expint),
+    "sin_integral": ("x", mpmath.si),
+    "cos_integral": ("x", mpmath.ci),
+    "sinh_integral": ("x", mpmath.shi),
+    "cosh_integral": ("x", mpmath.chi),
+    "gamma_inc": ("a x", mpmath.gammainc),
+    "gamma_inc_lower": ("a x", lambda a, x: mpmath.gammainc(a, 0, x)),
+    "hypergeometric_M": ("a b x", mpmath.hyp1f1),
+    "hypergeometric_U": ("a b x", mpmath.hyperu),
+    "struve_H": ("a x", mpmath.struveh),
+    "struve_L": ("a x", mpmath.struvel),
+    "gen_legendre_P": ("a b x", mpmath.legenp),
+    "gen_legendre_Q": ("a b x", mpmath.legenq),
+    "elliptic_kc": ("x", mpmath.ellipk),
+    "elliptic_ec": ("x", mpmath.ellipe),
+    "dilog": ("x", lambda x: mpmath.polylog(2, x)),
     "sinh": ("x", mpmath.sinh),
     "cosh": ("x", mpmath.cosh),
     "harmonic_number": ("n", mpmath.harmonic),
@@ -81,6 +110,15 @@ HYPERGEOMETRIC = {
     ),
     "hypergeometric([a, 1/2], [a + 1], x)": ("a x", lambda a, x: mpmath.hyp2f1(a, 0.5, a + 1, x)),
 }
+FIXED_INDICES = {
+    "polylog(3, x)": ("x", lambda x: mpmath.polylog(3, x)),
+    "polylog(-3, x)": ("x", lambda x: mpmath.polylog(-3, x)),
+    "gamma_inc(-2, x)": ("x", lambda x: mpmath.gammainc(-2, x)),
+    "gamma_inc(n + 1, x^2)": ("n x", lambda n, x: mpmath.gammainc(n + 1, x**2)),
+    "struve_H(-1, x)": ("x", lambda x: mpmath.struveh(-1, x)),
+    "gen_legendre_P(n, 1, x)": ("n x", lambda n, x: mpmath.legenp(n, 1, x)),
+    "airy_ai(5, x)": ("x", lambda x: mpmath.airyai(x, 5)),
+}
 CALLS = {f"{name}({', '.join(entry[0].split())})": entry for name, entry in NUMERICAL.items()}
 POINT = {"n": "4", "a": "3/8", "b": "5/4", "c": "23/16", "x": "5/16"}
 
@@ -96,15 +134,15 @@ def test_every_record_has_a_numerical_check():
         for name, record in RECORDS.items()
         if any(getattr(record, way) for way in ways) and not record.is_private
     }
-    assert names <= NUMERICAL.keys()
+    assert names <= NUMERICAL.keys() | {text.split("(")[0] for text in FIXED_INDICES}
 
 
-@pytest.mark.parametrize("text", CALLS | HYPERGEOMETRIC)
+@pytest.mark.parametrize("text", CALLS | HYPERGEOMETRIC | FIXED_INDICES)
 def test_record(text):
-    names, evaluate = (CALLS | HYPERGEOMETRIC)[text]
+    names, evaluate = (CALLS | HYPERGEOMETRIC | FIXED_INDICES)[text]
     operators = [("D" if name == "x" else "S") + name for name in names.split()]
     ideal = annihilator(parse(text), operators)
-    assert 1 <= ideal.rank() <= 3
+    assert 1 <= ideal.rank() <= 4
     for operator in ideal.gens():
         values = []
         for exponents, coefficient in terms_of(operator, ideal.constants()):
@@ -130,14 +168,45 @@ def test_record(text):
         and "spher" not in name
     ],
 )
-def test_the_second_basis_function_is_the_derivative(name):
+def test_the_basis_gives_the_derivative(name):
     names, evaluate = NUMERICAL[name]
-    derivative = definition_of(name).basis([symbol(each) for each in names.split()])[1]
+    derivative = partial(call(name, *map(symbol, names.split())), len(names.split()) - 1)
     *indices, x = (number(parse(each)) for each in names.split())
     assert (
         abs(number(to_symbolic(derivative)) - mpmath.diff(lambda t: evaluate(*indices, t), x))
         < 1e-12
     )
+
+
+@pytest.mark.parametrize("text", [*CALLS, "polylog(3, x)"])
+def test_a_function_survives_conversion_and_saving(text):
+    tree = to_tree(parse(text))
+    assert to_tree(to_symbolic(tree)) == tree
+    ideal = annihilator(parse(text), "Dx")
+    assert loads(dumps(ideal)) == ideal
+
+
+@pytest.mark.parametrize(
+    ("text", "operators"),
+    [
+        ("gamma_inc(a + 1, x) - a*gamma_inc(a, x) - x^a*exp(-x)", "Sa Dx"),
+        ("gamma_inc(a, x) + gamma_inc_lower(a, x) - gamma(a)", "Sa Dx"),
+        ("n*exp_integral_e(n + 1, x) + x*exp_integral_e(n, x) - exp(-x)", "Sn Dx"),
+        ("exp_integral_e(2, x) + x*exp_integral_e1(x) - exp(-x)", "Dx"),
+        ("struve_H(-1, x) + struve_H(1, x) - 2/pi", "Dx"),
+        ("diff(elliptic_ec(x), x) - (elliptic_ec(x) - elliptic_kc(x))/(2*x)", "Dx"),
+        ("hypergeometric_M(a, b, x) - hypergeometric([a], [b], x)", "Sa Dx"),
+    ],
+)
+def test_related_functions_share_a_module(text, operators):
+    assert annihilator(parse(text), operators).rank() == 0
+
+
+@pytest.mark.parametrize(
+    "text", ["gamma_inc(a, t)", "struve_H(a, 0)", "gen_legendre_P(a, b, 1)", "1/polylog(a, t)"]
+)
+def test_a_function_of_parameters_is_a_constant(text):
+    assert same(annihilator(parse(f"2^k*{text}"), "Sk").gen(), "Sk - 2")
 
 
 @pytest.mark.parametrize(
@@ -208,7 +277,9 @@ def test_constants_that_may_be_related_are_an_assumption():
         ("sin(k*x)", "Sk Dx", "depends on x"),
         ("arctan(exp(x))", "Dx", "not an algebraic function"),
         ("(sinh(x)^2 + sin(x)^-2)*(cosh(x)^2 + cos(x)^-2)", "Dx", "not an algebraic function"),
-        ("struve_H(0, x)", "Dx", "does not know the function struve_H"),
+        ("log_gamma(x)", "Dx", "does not know the function log_gamma"),
+        ("polylog(a, x)", "Dx", "order is not a fixed integer"),
+        ("polylog(n, 1/3)", "Sn", "order is not a fixed integer"),
     ],
 )
 def test_not_d_finite(text, operators, message):
@@ -243,6 +314,14 @@ def test_a_declared_function_behaves_as_the_tabulated_one():
     k, x, u = SR.var("k x u")
     found = telescoping_ideal(own(2 * k + 1, x**2).diff(x) * u**k, k, "Dx Du")
     assert found == telescoping_ideal(parse("bessel_J(2*k + 1, x^2)").diff(x) * u**k, k, "Dx Du")
+
+
+def test_the_names_of_private_records_may_be_declared(monkeypatch):
+    for name in (name for name, record in RECORDS.items() if record.is_private):
+        # So that the declaration is undone afterwards.
+        monkeypatch.setitem(declarations, name, None)
+        own = declare_function(name, "k", ["Sk - 2"])
+        assert same(annihilator(own(parse("k")), "Sk").gen(), "Sk - 2")
 
 
 def test_bad_declarations():

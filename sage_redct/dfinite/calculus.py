@@ -1,6 +1,6 @@
 """Derivatives of trees, and the action of operators on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
@@ -22,6 +22,25 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.operators.algebra import Monomial, raised
 from sage_redct.operators.generators import Generator, Shift
+
+_INFINITE_AT = {
+    **dict.fromkeys(("log", "Ei", "exp_integral_e1", "cos_integral", "cosh_integral"), (0,)),
+    **dict.fromkeys(("arcsec", "arccsc", "arcsech", "arccsch"), (0,)),
+    **dict.fromkeys(("legendre_Q", "gen_legendre_Q", "arctanh", "arccoth"), (1, -1)),
+    "elliptic_kc": (1,),
+}
+# At these places a function is known to be finite if a form in its arguments is positive.
+_FINITE_IF: dict[str, tuple[tuple[int, ...], Callable[..., Tree]]] = {
+    **dict.fromkeys(("gamma_inc", "gamma_inc_lower"), ((0,), lambda a, x: a)),
+    **dict.fromkeys(("struve_H", "struve_L"), ((0,), lambda n, x: n + 1)),
+    "exp_integral_e": ((0,), lambda n, x: n - 1),
+    "hypergeometric_U": ((0,), lambda a, b, x: 1 - b),
+    "polylog": ((1,), lambda order, x: order - 1),
+    "gen_legendre_P": (
+        (1, -1),
+        lambda n, m, x: ZERO if n.integer is None or m.integer is None else m + 1,
+    ),
+}
 
 
 def derivative(tree: Tree, name: str) -> Tree:
@@ -80,7 +99,11 @@ def partial(tree: Tree, index: int) -> Tree:
             scale = multiply(*arguments[: shape[0]]) / multiply(*arguments[shape[0] : -1])
             return scale * call(head, *(each + 1 for each in arguments[:-1]), argument)
         if (definition := definition_of(head)) and not isinstance(definition.generators[-1], Shift):
-            return definition.basis(arguments)[1]
+            function, slope, *_ = definition.basis(arguments)
+            if definition.factor is None:
+                return slope
+            factor = definition.factor([*arguments[:-1], symbol("_")])
+            return (factor * slope + derivative(factor, "_") * function).at({"_": argument})
     raise NotImplementedError(f"cannot differentiate {describe(tree)} in this argument")
 
 
@@ -150,7 +173,10 @@ def _is_infinite(tree: Tree) -> bool:
         return any(each.integer is not None and each.integer < least for each in checked)
     if "bessel" in head or "hankel" in head:
         return last == 0 and not (head[-1] in "JI" and (arguments[0].rational or 0) >= 0)
-    if head in ("legendre_Q", "arctanh"):
-        return last in (1, -1)
+    if head in _INFINITE_AT:
+        return last in _INFINITE_AT[head]
+    if head in _FINITE_IF:
+        places, margin = _FINITE_IF[head]
+        return last in places and not (margin(*arguments).rational or 0) > 0
     shape = hypergeometric_shape(head)
-    return last == 0 if head == "log" else bool(shape and shape[0] > shape[1] and last == 1)
+    return bool(shape and shape[0] > shape[1] and last == 1)

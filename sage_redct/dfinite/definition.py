@@ -18,6 +18,7 @@ class Definition:
 
     The function is ``vector``; ``basis(arguments)`` spells out the basis of the module. If the
     function is ``analytic`` in its indices, a relation holds wherever its coefficients exist.
+    The last ``elementary`` members of the basis are read as they are spelled.
     """
 
     name: str
@@ -29,6 +30,9 @@ class Definition:
     equations: Divisors | None = None
     # The sum or integral that the function is, if it is one.
     held: Tree | None = None
+    elementary: int = 0
+    # What ``vector`` is to be multiplied by, where the function's own relations hold radicals.
+    factor: Callable[[Sequence[Tree]], Tree] | None = None
 
     def __repr__(self) -> str:
         return self.name

@@ -77,10 +77,11 @@ class Families:
         cosine, sine = family.members
         return [cosine.scaled(along) - sine.scaled(up), sine.scaled(along) + cosine.scaled(up)]
 
-    def primitive(self, name: str, argument: RationalFunction) -> Formula:
-        if (name, argument) not in self.ring.classes:
-            self.ring.classes[name, argument] = _Primitive(self, name, argument)
-        member: Formula = self.ring.classes[name, argument].member
+    def primitive(self, name: str, orders: Sequence[int], argument: RationalFunction) -> Formula:
+        key = (name, *orders, argument)
+        if key not in self.ring.classes:
+            self.ring.classes[key] = _Primitive(self, name, orders, argument)
+        member: Formula = self.ring.classes[key].member
         return member
 
     def antidifference(self, name: str, arguments: Arguments) -> Formula:
@@ -110,7 +111,10 @@ class _Defined:
     def __init__(self, families: Families, definition: Definition, arguments: Arguments) -> None:
         self.families, self.definition, self.arguments = families, definition, arguments
         self.size = definition.module.rank
-        self.members = families.ring.members(self, self.size)
+        own = self.size - definition.elementary
+        self.members = families.ring.members(self, own)
+        if definition.elementary:
+            self.members += map(families.read, self._trees[own:])
 
     @cached_property
     def _trees(self) -> list[Tree]:
@@ -194,16 +198,18 @@ class _Angle:
 
 
 class _Primitive:
-    """A function whose derivative is simpler."""
+    """A function whose derivative is simpler, and may be another one of lower ``orders``."""
 
     size = 2
 
-    def __init__(self, families: Families, name: str, argument: RationalFunction) -> None:
-        self.families, self.name, self.argument = families, name, argument
+    def __init__(
+        self, families: Families, name: str, orders: Sequence[int], argument: RationalFunction
+    ) -> None:
+        self.families, self.name, self.orders, self.argument = families, name, orders, argument
         (self.member,) = families.ring.members(self, 1)
 
     def trees(self) -> list[Tree]:
-        return [call(self.name, tree_of(self.argument))]
+        return [call(self.name, *self.orders, tree_of(self.argument))]
 
     def shifted(self, variable: str, amount: int) -> list[Formula]:
         return [self.member]
@@ -213,7 +219,7 @@ class _Primitive:
         rule = record_of(self.name).derivative
         if not slope or rule is None:
             return [self.families.ring.sum([])]
-        return [self.families.read(rule(tree_of(self.argument))).scaled(slope)]
+        return [self.families.read(rule(*self.trees()[0].arguments)).scaled(slope)]
 
 
 class _Antidifference:

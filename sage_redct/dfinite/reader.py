@@ -11,10 +11,10 @@ from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
 from sage_redct.dfinite.definition import Definition, Derivative
 from sage_redct.dfinite.families import Families
 from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct
-from sage_redct.dfinite.records import definition_of, record_of
+from sage_redct.dfinite.records import definition_of, record_of, special_form
 from sage_redct.dfinite.records.hypergeometric import loses_a_limit
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import BINDERS, PI, Tree, call, gamma, number, power, tree_of
+from sage_redct.dfinite.trees import BINDERS, PI, ZERO, Tree, call, gamma, number, power, tree_of
 from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.settings import check_limit
@@ -123,6 +123,8 @@ class Reader:
             return self._power(tree)
         if not tree.arguments and not isinstance(head, Definition):
             return self._leaf(tree)
+        if special := special_form(tree):
+            return self._rewritten(tree, special)
         if rewrite := record_of(head).rewrite:
             return self._rewritten(tree, rewrite(*tree.arguments))
         if head == "binomial":
@@ -214,6 +216,8 @@ class Reader:
         elementary = head == "gamma" or record.derivative or record.difference
         if definition is None and not elementary:
             return self._foreign(tree)
+        if record.derivative and any(each.integer is None for each in tree.arguments[:-1]):
+            return self._foreign(tree, "its order is not a fixed integer")
         arguments = [self.scalar(argument, tree) for argument in tree.arguments]
         if definition is not None:
             return self._defined(tree, definition, arguments)
@@ -228,7 +232,7 @@ class Reader:
             if tree.arguments[1 - index].integer is None:
                 raise _unknown(tree, "its order is not a fixed integer")
             return self.families.antidifference(head, arguments)
-        return self._elementary(tree, arguments[0])
+        return self._elementary(tree, arguments[-1])
 
     def _elementary(self, tree: Tree, argument: RationalFunction) -> Formula:
         if tree.head == "gamma":
@@ -242,7 +246,12 @@ class Reader:
         self._check_argument(tree, argument)
         if tree.head == "log" and self.ring.is_constant(argument):
             return self.ring.scalar(self.constants.log(argument))
-        return self.families.primitive(tree.head, argument) if argument else self.read(number(0))
+        orders = [int(each.value) for each in tree.arguments[:-1]]
+        if not argument:
+            return self.read(special_form(call(tree.head, *orders, ZERO)) or ZERO)
+        if not self.ring.is_constant(argument):
+            check_limit("rank", sum(orders), f"the order of {tree.head}")
+        return self.families.primitive(tree.head, orders, argument)
 
     def _may_end_series(self, upper: Tree) -> bool:
         terms = upper.linear() if upper.symbols <= self.ring.shifted else None
@@ -282,15 +291,19 @@ class Reader:
         elif record_of(tree.head).derivative_of:
             vector = definition.module.identity()[1]
         images = self.families.images(definition, arguments)
+        needs_regular_point = definition.elementary or definition.factor or not definition.analytic
         try:
             vector = vector.substitute(self.field, images)
             for generator, rows in definition.module.matrices.items():
-                if not (definition.analytic or isinstance(generator, Shift)):
+                if needs_regular_point and not isinstance(generator, Shift):
                     for row in rows:
                         row.substitute(self.field, images)
         except ZeroDivisionError:
             return self._foreign(tree, "its equations are singular at these arguments")
-        return self.families.combination(vector, self.families.basis(definition, arguments))
+        formula = self.families.combination(vector, self.families.basis(definition, arguments))
+        if definition.factor:
+            formula *= self.read(definition.factor([tree_of(each) for each in arguments]))
+        return formula
 
 
 def _binomial(top: Tree, bottom: Tree) -> Tree:

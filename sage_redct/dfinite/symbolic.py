@@ -29,7 +29,8 @@ from sage_redct.arithmetic.numbers import (
     to_rational,
 )
 from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
-from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records import record_of, special_form
+from sage_redct.dfinite.records.airy import airy_derivative
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
 from sage_redct.dfinite.trees import (
     BINDERS,
@@ -52,6 +53,8 @@ from sage_redct.dfinite.trees import (
 declarations: dict[str, Definition] = {}
 # What we met but do not know, so that it can be given back.
 _foreign: dict[str, Any] = {}
+# Sage's own formulas for gamma_inc(0, x), struve_L(-3/2, x) and others are not their values.
+_MISREAD_AT_SPECIAL_INDICES = ("gamma_inc", "struve_H", "struve_L")
 
 
 def to_tree(value: Any) -> Tree:
@@ -126,9 +129,14 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
         name = "gamma_inc"
     if name == "log" and len(arguments) == 2:
         return call("log", arguments[0]) / call("log", arguments[1])
+    if name in ("airy_ai", "airy_bi") and len(arguments) == 2:
+        order = arguments[0].integer
+        if order is not None and order >= 0:
+            return airy_derivative(name, order, arguments[1])
     name = name or str(head)
-    if record_of(name).name and record_of(name).arity != len(arguments):
-        # A namesake with other arguments, such as airy_ai(2, x), is another function.
+    record = record_of(name)
+    if record.name and name not in declarations and record.arity != len(arguments):
+        # A namesake with other arguments, such as airy_ai(a, x), is another function.
         name += f"_of_{len(arguments)}"
     _foreign[name] = head
     return Tree(declarations.get(name, name), arguments)
@@ -160,7 +168,7 @@ def _constants() -> dict[str, Any]:
 def is_reserved(name: str) -> bool:
     """Whether Sage, or this package, has a function of this name."""
     own = (*BINDERS, "product", "number", "symbol", "big_o", "power_series")
-    is_recorded = bool(record_of(name).name)
+    is_recorded = bool(record_of(name).name) and not record_of(name).is_private
     return name in own or is_recorded or hasattr(import_module("sage.functions.all"), name)
 
 
@@ -241,6 +249,8 @@ def to_symbolic(tree: Tree) -> Any:
         return _with_simpler_numbers(tree)
     if (record := record_of(head)).is_private and record.rewrite:
         return to_symbolic(record.rewrite(*tree.arguments))
+    if head in _MISREAD_AT_SPECIAL_INDICES and (special := special_form(tree)):
+        return to_symbolic(special)
     arguments = [to_symbolic(argument) for argument in tree.arguments]
     if head in ("+", "*"):
         return add_vararg(*arguments) if head == "+" else mul_vararg(*arguments)
@@ -267,6 +277,12 @@ def _sage_would_misread(tree: Tree) -> bool:
     if tree.head == "binomial":
         top, bottom = tree.arguments
         return bool(bottom.symbols) and not (top - bottom).symbols
+    if tree.head == "gen_legendre_Q":
+        return not tree.symbols
+    if tree.head == "gamma_inc_lower":
+        return tree.arguments[0].rational is not None
+    if tree.head == "gen_legendre_P":
+        return (tree.arguments[1].integer or 0) < 0
     return tree.head in ("gamma", "factorial") and (tree.arguments[0].integer or 0) < 0
 
 

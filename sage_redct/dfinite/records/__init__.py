@@ -10,6 +10,7 @@ from pkgutil import iter_modules
 from sage_redct.dfinite.definition import Definition
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_record, hypergeometric_shape
 from sage_redct.dfinite.records.record import Record
+from sage_redct.dfinite.trees import Tree
 
 UNKNOWN = Record("", 0)
 
@@ -29,6 +30,12 @@ def _named(name: str) -> Record:
 def record_of(head: object) -> Record:
     """The record for the head of a tree; an empty one if there is none."""
     return _named(head) if isinstance(head, str) else UNKNOWN
+
+
+def special_form(tree: Tree) -> Tree | None:
+    """A call in simpler functions, if its indices are special."""
+    rule = record_of(tree.head).special
+    return rule(*tree.arguments) if rule else None
 
 
 def definition_of(head: object) -> Definition | None:

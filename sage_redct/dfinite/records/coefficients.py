@@ -1,7 +1,10 @@
 """The coefficients of which the series of special functions are made."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from math import factorial
+
+from flint import fmpq
 
 from sage_redct.dfinite.trees import ONE, Operand, Tree, as_tree, multiply
 
@@ -12,6 +15,11 @@ def rising(start: Operand, count: int) -> Tree:
 
 def choose(top: Operand, count: int) -> Tree:
     return rising(as_tree(top) - count + 1, count) / factorial(count)
+
+
+def bernoulli(index: int) -> Fraction:
+    value = fmpq.bernoulli(index)
+    return Fraction(int(value.p), int(value.q))
 
 
 def hypergeometric_term(upper: Sequence[Operand], lower: Sequence[Operand], index: int) -> Tree:

@@ -27,6 +27,8 @@ class SecondOrder(NamedTuple):
     steps: tuple[Rule, ...] = ()
     # F' where the first step does not give it.
     derivative: Rule | None = None
+    # Whether to spell F' like that everywhere, since it has no denominator.
+    prefers_derivative: bool = False
 
 
 def _row(field: Field, values: Sequence[Any]) -> Vector:
@@ -56,6 +58,9 @@ def second_order(name: str, entry: SecondOrder) -> Definition:
 
     def derivative(function: Tree) -> Tree:
         first, *rest = function.arguments
+        if entry.derivative and entry.prefers_derivative:
+            preferred: Tree = entry.derivative(first, *rest)
+            return preferred
         try:
             own, slope = entry.steps[0](first, *rest)
             return (call(name, first + 1, *rest) - own * function) / slope
@@ -70,6 +75,30 @@ def second_order(name: str, entry: SecondOrder) -> Definition:
 
     module = Module(field, 2, matrices | {Derivation("x"): companion})
     return Definition(name, module, Vector.unit(field, 0), basis, analytic=True)
+
+
+def inhomogeneous(name: str, entry: SecondOrder, source: Rule, ratios: Rule) -> Definition:
+    """
+    For one index, where ``entry`` gives a third coefficient: that of an elementary ``source``.
+
+    ``ratios`` gives the quotients by the source of its shift and of its derivative.
+    """
+    field = Field(entry.variables.split())
+    variables = [field.generator(variable) for variable in field.names]
+    shifted, derived = (_row(field, (0, 0, each)) for each in ratios(*variables))
+    companion = [Vector.unit(field, 1), _row(field, entry.equation(*variables)), derived]
+    step = _row(field, entry.steps[0](*variables))
+    matrices: dict[Generator, Matrix] = {
+        Shift(field.names[0]): [step, Derivation("x").act(step, companion), shifted],
+        Derivation("x"): companion,
+    }
+
+    def basis(arguments: Sequence[Tree]) -> list[Tree]:
+        assert entry.derivative is not None
+        return [call(name, *arguments), entry.derivative(*arguments), source(*arguments)]
+
+    module = Module(field, 3, matrices)
+    return Definition(name, module, Vector.unit(field, 0), basis, analytic=True, elementary=1)
 
 
 def fibonacci_like(name: str) -> Definition:

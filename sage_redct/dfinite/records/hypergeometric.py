@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from math import factorial, prod
+from math import prod
 from typing import Any
 
 from flint import acb, arb
 
 from sage_redct.dfinite.records.coefficients import hypergeometric_term
 from sage_redct.dfinite.records.equations import generalized_hypergeometric
-from sage_redct.dfinite.records.record import Facts, Locus, Record, cuts, power_series
+from sage_redct.dfinite.records.hypergeometric_expansions import at_infinity, gauss_at_one
+from sage_redct.dfinite.records.record import Facts, Locus, Ray, Record, cuts, power_series
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, fresh_symbol, gamma, multiply
 from sage_redct.settings import check_limit
 
@@ -33,40 +33,6 @@ def loses_a_limit(tree: Tree) -> bool:
         return False
     excess = (add(*tree.arguments[shape[0] : -1]) - add(*tree.arguments[: shape[0]])).integer
     return excess is not None and excess <= shape[0] - 2
-
-
-def _gauss_at_one(a: Tree, b: Tree, c: Tree, rest: Tree, depth: int) -> Tree:
-    """Gauss's function at ``1 - rest`` (15.8.4, 15.8.10)."""
-    excess = c - a - b
-    count = excess.integer
-    if count is None:
-        first = power_series(rest, lambda i: hypergeometric_term([a, b], [1 - excess], i), depth)
-        second = power_series(
-            rest, lambda i: hypergeometric_term([c - a, c - b], [1 + excess], i), depth
-        )
-        return gamma(c) * (
-            first * gamma(excess) / gamma(c - a) / gamma(c - b)
-            + second * rest**excess * gamma(-excess) / gamma(a) / gamma(b)
-        )
-    if count < 0:
-        return rest**excess * _gauss_at_one(c - a, c - b, c, rest, depth)
-    scale = -gamma(c) * Fraction((-1) ** count, factorial(count)) / gamma(a) / gamma(b)
-
-    def finite(i: int) -> Tree:
-        weight = Fraction((-1) ** i * factorial(count - i - 1)) if i < count else 0
-        return hypergeometric_term([a, b], [], i) * weight * gamma(c) / gamma(c - a) / gamma(c - b)
-
-    def logarithmic(i: int) -> Tree:
-        return hypergeometric_term([c - a, c - b], [excess + 1], i) * scale
-
-    def regular(i: int) -> Tree:
-        above = call("psi", 0, c - a + i) + call("psi", 0, c - b + i)
-        return logarithmic(i) * (above - call("psi", 0, i + 1) - call("psi", 0, excess + i + 1))
-
-    tail = power_series(rest, logarithmic, depth) * call("log", rest)
-    return power_series(rest, finite, depth) + rest**excess * (
-        tail + power_series(rest, regular, depth)
-    )
 
 
 def _terminating(upper: Sequence[Tree], lower: Sequence[Tree], x: Tree, ends: list[Tree]) -> Tree:
@@ -184,7 +150,18 @@ class _Hypergeometric:
         excess = c - a - b
         if excess.symbols and facts.is_integer(excess) is not False:
             return None
-        return _gauss_at_one(a, b, c, 1 - x, depth)
+        return gauss_at_one(a, b, c, 1 - x, depth)
+
+    def far(self, facts: Facts, ray: Ray, *arguments: Tree) -> Tree | None:
+        return at_infinity(facts, ray, *self._split(arguments))
+
+    def mellin_of_negative(self, s: Tree, *indices: Tree) -> Tree | None:
+        """The integrand of Barnes's integral."""
+        if abs(self.upper_count - self.lower_count) > 1:
+            return None
+        upper, lower = indices[: self.upper_count], indices[self.upper_count :]
+        above = (gamma(a - s) / gamma(a) for a in upper)
+        return multiply(gamma(s), *above, *(gamma(b) / gamma(b - s) for b in lower))
 
 
 def hypergeometric_record(upper_count: int, lower_count: int) -> Record:
@@ -197,4 +174,6 @@ def hypergeometric_record(upper_count: int, lower_count: int) -> Record:
         value=function.value,
         singularities=function.singularities,
         near=function.near,
+        far=function.far,
+        mellin_of_negative=function.mellin_of_negative,
     )

@@ -6,7 +6,7 @@ Rules take the function's arguments as trees, after the ``Facts`` that they may 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from fractions import Fraction
@@ -14,10 +14,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from sage_redct.dfinite.definition import Definition
-from sage_redct.dfinite.trees import Operand, Tree, as_tree, call
+from sage_redct.dfinite.records.coefficients import hypergeometric_term
+from sage_redct.dfinite.trees import ZERO, Operand, Tree, as_tree, call
 
 # Written once, and evaluated on trees, on rational functions or on balls.
 Rule = Callable[..., Any]
+# Beyond this index, a formula whose length grows with it is not spelled out.
+LONGEST_FORMULA = 64
 
 
 class Facts(Protocol):
@@ -108,11 +111,15 @@ class Record:
     - ``derivative(*arguments)`` -- in the last argument, made of simpler functions
     - ``difference(*arguments)`` -- in the argument at the position ``index``, likewise
 
+    ``special(*arguments)`` comes before these: a formula in simpler functions for some fixed
+    indices, or ``None``. A function with a ``derivative`` is read as 0 at 0 unless this says
+    otherwise. Its other arguments, if it has any, must be fixed integers.
+
     What statements with bounds need:
 
     - ``ball(*balls)`` -- an enclosure, with Sage's branch or else not finite
     - ``value(facts, *arguments)`` -- a simpler spelling, or ``None``; ``ZeroDivisionError`` at a
-      point where it has no value
+      point where it has no value. Evaluation asks this in place of ``rewrite`` and ``special``
     - ``parity(facts, *arguments)`` -- the factor, 1 or -1, from negating the last argument
     - ``singularities(facts, *arguments)`` -- all loci, as a function of the last argument
     - ``near(facts, point, depth, *arguments)`` -- a formula with :func:`power_series` and
@@ -121,6 +128,8 @@ class Record:
       infinity, or ``None``
     - ``mellin(s, *indices)`` -- the integral of ``x^(s - 1)`` times it over ``x > 0``, continued in
       ``s``, where a power of ``x`` alone has the integral 0; ``None`` if it grows exponentially
+    - ``mellin_of_negative(s, *indices)`` -- the same for the function at ``-x``, as Sage defines
+      it there
     - ``growth(facts, steps, *arguments)`` -- majorants whose sum bounds it, locally uniformly in
       the parameters, while each argument grows by its step; or a tree that equals it; or ``None``
     """
@@ -130,6 +139,7 @@ class Record:
     ball: Rule | None = None
     sage: Callable[[], Any] | None = None
     rewrite: Rule | None = None
+    special: Rule | None = None
     equations: Callable[[], Definition] | None = None
     derivative_of: str | None = None
     derivative: Rule | None = None
@@ -145,6 +155,7 @@ class Record:
     near: Rule | None = None
     far: Rule | None = None
     mellin: Rule | None = None
+    mellin_of_negative: Rule | None = None
     growth: Rule | None = None
 
     @cached_property
@@ -160,6 +171,24 @@ def cuts(*vanishing: Tree) -> list[Locus]:
     return [Locus(each, Singularity.CUT) for each in vanishing]
 
 
+def cut_from_above(facts: Facts, *arguments: Tree) -> list[Locus]:
+    """The cut of the logarithm."""
+    return [Locus(arguments[-1], Singularity.CUT, from_above=True)]
+
+
+def require_positive(facts: Facts, value: Tree) -> None:
+    """For a value that exists only if the real part of this is positive."""
+    if not facts.is_linear(value):
+        facts.require_positive_real_part(value)
+    elif not facts.is_positive(value):
+        raise ZeroDivisionError
+
+
+def infinite_at_zero(*arguments: Tree) -> None:
+    if arguments[-1] == ZERO:
+        raise ZeroDivisionError("a function is infinite at 0")
+
+
 def big_o(size: Tree) -> Tree:
     """Anything of at most this size, times a power of the logarithm."""
     return call("big_o", size)
@@ -168,6 +197,12 @@ def big_o(size: Tree) -> Tree:
 def power_series(small: Tree, coefficient: Callable[[int], Operand], depth: int) -> Tree:
     """``depth`` terms of a series in something that tends to zero, and their error."""
     return call("power_series", small, *(as_tree(coefficient(index)) for index in range(depth)))
+
+
+def hypergeometric_series(
+    upper: Sequence[Operand], lower: Sequence[Operand], small: Tree, depth: int
+) -> Tree:
+    return power_series(small, lambda index: hypergeometric_term(upper, lower, index), depth)
 
 
 def off_cuts(function: Rule, vanishing: Rule) -> Rule:
