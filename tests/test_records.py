@@ -258,6 +258,9 @@ def test_series_have_the_errors_that_they_state(name):
             series = expand(regular(tree, where), approach, where, 3, is_precise=True)
         except UndecidedError:
             continue
+        assert not any(
+            c.tree().contains(lambda part: part.head == "big_o") for c in series.terms.values()
+        )
         distance = ONE / (200 if approach.is_infinite else 10**6)
         verdict = has_its_errors(series, tree, approach, distance, 2000, {})
         assert verdict is not False, (argument, approach)
@@ -328,7 +331,9 @@ def test_majorants(text):
 def test_series_at_symbolic_indices(text, approach):
     where, tree = Segment(region(), "k", number(4), None), to_tree(parse(text))
     series = expand(regular(tree, where), approach, where, 3, is_precise=True)
-    assert has_its_errors(series, tree, approach, ONE / 10**10, 10**7, {"k": number(5)})
+    # The balls of Struve's functions come from a power series, which does not reach far.
+    distance, slack = (ONE / 200, 2000) if "struve" in text else (ONE / 10**10, 10**7)
+    assert has_its_errors(series, tree, approach, distance, slack, {"k": number(5)})
 
 
 def test_a_series_at_infinity_where_balls_are_not_finite():

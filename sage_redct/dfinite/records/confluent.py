@@ -11,12 +11,13 @@ from sage_redct.dfinite.records.record import (
     Ray,
     Record,
     big_o,
+    bounded,
     cut_from_above,
     hypergeometric_series,
     power_series,
     require_positive,
 )
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, gamma, power
+from sage_redct.dfinite.trees import ZERO, Tree, add, call, gamma, power
 
 _EQUATION = SecondOrder(
     "a b x",
@@ -69,7 +70,7 @@ def _near(facts: Facts, point: Tree, depth: int, a: Tree, b: Tree, x: Tree) -> T
         return first + x ** (1 - b) * second
     if b.integer is None or abs(b.integer) > LONGEST_FORMULA:
         # The number of terms before the logarithm depends on b.
-        return big_o(x ** (1 - b) if facts.is_nonnegative(b - 1) else ONE)
+        return big_o(x ** (1 - b)) if facts.is_nonnegative(b - 1) else bounded(x)
     if b.integer > 0:
         return _logarithmic(a, b.integer - 1, x, depth)
     return x ** (1 - b) * _logarithmic(a - b + 1, 1 - b.integer, x, depth)

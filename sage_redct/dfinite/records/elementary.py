@@ -12,7 +12,7 @@ from sage_redct.dfinite.records.record import (
     Ray,
     Record,
     Rule,
-    big_o,
+    bounded,
     cut_from_above,
     cuts,
     entire,
@@ -99,12 +99,12 @@ def _of_reciprocal(name: str, inverse: str, at_zero: Tree | None = None) -> Reco
 
 def _arctan_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
     side = ray.side()
-    return side * PI / 2 - call("arctan", 1 / x) if side else big_o(ONE)
+    return side * PI / 2 - call("arctan", 1 / x) if side else bounded(1 / x)
 
 
 def _arcsinh_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
     side = ray.side()
-    return side * call("log", side * x * (1 + (1 + x**-2) ** HALF)) if side else big_o(ONE)
+    return side * call("log", side * x * (1 + (1 + x**-2) ** HALF)) if side else bounded(1 / x)
 
 
 def _arccosh_far(facts: Facts, ray: Ray, x: Tree) -> Tree:

@@ -15,7 +15,7 @@ from sage_redct.dfinite.records.record import (
     Ray,
     Record,
     Rule,
-    big_o,
+    bounded,
     cut_from_above,
     cuts,
     entire,
@@ -23,7 +23,7 @@ from sage_redct.dfinite.records.record import (
     infinite_at_zero,
     power_series,
 )
-from sage_redct.dfinite.trees import EULER_GAMMA, IMAGINARY_UNIT, ONE, PI, ZERO, Tree, call, gamma
+from sage_redct.dfinite.trees import EULER_GAMMA, IMAGINARY_UNIT, PI, ZERO, Tree, call, gamma
 
 
 def _near_zero(numerators: tuple[int, ...], logarithmic: Rule = lambda x: ZERO) -> Rule:
@@ -58,7 +58,7 @@ def _ei_value(facts: Facts, x: Tree) -> Tree | None:
 
 
 def _ei_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
-    return -_e1(-x) + (big_o(ONE) if ray.side() > 0 else _mean_logarithm(x) - call("log", -x))
+    return -_e1(-x) + (bounded(1 / x) if ray.side() > 0 else _mean_logarithm(x) - call("log", -x))
 
 
 def _sine_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
@@ -75,7 +75,7 @@ def _cosine_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
 
 def _hyperbolic_far(facts: Facts, ray: Ray, x: Tree) -> Tree:
     if ray.side():
-        return (_e1(x) - _e1(-x)) / 2 + big_o(ONE)
+        return (_e1(x) - _e1(-x)) / 2 + bounded(1 / x)
     return -IMAGINARY_UNIT * call("sin_integral", IMAGINARY_UNIT * x)
 
 

@@ -194,6 +194,11 @@ def big_o(size: Tree) -> Tree:
     return call("big_o", size)
 
 
+def bounded(small: Tree) -> Tree:
+    """``big_o(1)``, which as such would be free of the variable and be taken for a constant."""
+    return big_o(1 + small)
+
+
 def power_series(small: Tree, coefficient: Callable[[int], Operand], depth: int) -> Tree:
     """``depth`` terms of a series in something that tends to zero, and their error."""
     return call("power_series", small, *(as_tree(coefficient(index)) for index in range(depth)))
