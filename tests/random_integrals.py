@@ -91,6 +91,16 @@ BLOCKS = {
         "hypergeometric([1/3, 1/2], [b], {argument})", "hypergeometric([], [4/3], {rate}*x)",
         "hypergeometric([-n, a], [3/2], x)",
     ],
+    "angular": [
+        "sin(x)^n", "cos(x)^(2*n)*sin(x)^2", "sin(x)^{exponent}", "exp(t*cos(x))", "cos(t*sin(x))",
+        "cos(n*x)/({place} + cos(x))", "1/(1 - t*sin(x)^2)", "sqrt(1 - t*sin(x)^2)",
+        "log(1 + t*cos(x))", "(t + cos(x))^n", "x*sin(n*x)", "x^2*cos(2*pi*n*x)",
+        "sin(x)^{exponent}*cos(x)^{exponent}", "sin(n*x)/sin(x)", "1/({place} + sin(x))",
+    ],
+    "hyperbolic": [
+        "exp(-t*cosh(x))", "cosh(x)^{decay}", "exp(-t*x)/cosh(x)", "1/(t + cosh(x))",
+        "exp(a*x)/(1 + exp(x))", "exp(-x)*(1 - exp(-x))^n", "sinh(x)/(t + cosh(x))^2",
+    ],
     "higher": [
         "Ei({argument})", "exp_integral_e1({rate}*x)", "exp_integral_e({order}, {rate}*x)",
         "sin_integral({rate}*x)", "cos_integral({rate}*x)", "sinh_integral({argument})",
@@ -148,6 +158,8 @@ SHAPES = [
     (1, "{polynomial}*{damping}", RAY + LINE),
     (2, "{special}*{extra}", FINITE + MOVING[:2] + RAY * 2),
     (2, "{special}*x^{exponent}*exp(-{rate}*x)", RAY),
+    (3, "{angular}", [("0", "pi"), ("0", "pi/2"), ("0", "2*pi"), ("-pi", "pi"), ("0", "1")]),
+    (1, "{hyperbolic}", RAY + LINE),
     (2, "{higher}*{extra}", FINITE + MOVING[:2] + RAY * 2),
     (1, "{higher}*x^{exponent}*exp(-{rate}*x)", RAY),
 ]

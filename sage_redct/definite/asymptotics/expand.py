@@ -70,7 +70,8 @@ class _Expander:
     def _series(self, tree: Tree) -> Series:
         name, point, side = self.approach
         head = tree.head
-        if name not in tree.symbols:
+        # An error term such as O(1) is no constant, and must not cancel.
+        if name not in tree.symbols and not tree.contains(lambda part: part.head == "big_o"):
             return Series.monomial(self.constant(tree))
         if head == "symbol":
             if self.approach.is_infinite:

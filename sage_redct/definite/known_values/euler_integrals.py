@@ -302,7 +302,7 @@ class EulerIntegral:
         factor: int | None = 1
         if sign < 0:
             factor = record.parity and record.parity(RegionFacts(self.region), *function.arguments)
-            rule = rule if factor else None
+            rule = rule if factor else record.mellin_of_negative
         transform = rule and rule(s / size, *indices)
         if not transform:
             raise UndecidedError
