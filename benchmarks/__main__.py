@@ -10,7 +10,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cases, problems, programs, report
+from benchmarks import cases, identities, problems, programs, report
 from benchmarks.runner import measure
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -44,6 +44,7 @@ def _tasks():
             partial(programs.ours, algorithm="cyclic"), lambda p: re.fullmatch(CYCLIC, p["id"])
         ),
         "examples": cases.examples,
+        "identities": identities.tasks,
         "growth": cases.growth,
         "closures": partial(cases.closures, False),
         **({"ore-closures": partial(cases.closures, True)} if "ore_algebra" in peers else {}),
@@ -67,7 +68,8 @@ def _update_docs(results):
     for name, table in report.sections(results).items():
         text = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{table}\n\g<2>", text)
     page.write_text(text, encoding="utf-8")
-    report.plot(results, DOCS / "performance.png")
+    if "ours" in results:
+        report.plot(results, DOCS / "performance.png")
 
 
 def main():

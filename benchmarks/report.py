@@ -1,8 +1,9 @@
 """Tables and the plot, from the measurements."""
 
 from math import exp, log
+from statistics import median
 
-from benchmarks import problems
+from benchmarks import identities, problems
 
 PEERS = ("ore_algebra", "maxima", "alkahest")
 
@@ -90,15 +91,43 @@ def summary(results):
     return _table(["measure", "value"], rows)
 
 
+def identities_table(results):
+    rows = []
+    for part in sorted({each["part"] for each in identities.load()}, reverse=True):
+        found = {
+            e["id"]: results[e["id"]]
+            for e in identities.load()
+            if e["part"] == part and e["id"] in results
+        }
+        times = {name: _seconds(result) or 0 for name, result in found.items()}
+        left = [name for name, result in found.items() if not result.get("proved")]
+        if found:
+            slowest = max(times, key=times.get)
+            rows.append(
+                [
+                    part,
+                    f"{len(found) - len(left)} of {len(found)}",
+                    f"{median(times.values()):.2f}",
+                    f"{cell(found[slowest])} ({slowest})",
+                    ", ".join(left),
+                ]
+            )
+    return _table(["part", "proved", "median, s", "longest, s", "left"], rows)
+
+
 def sections(results):
     """Markdown tables by name."""
-    tables = {"summary": summary(results), "problems": main_table(results)}
+    tables = {}
+    if results.keys() - {"identities", "growth", "examples", "closures", "ore-closures"}:
+        tables = {"summary": summary(results), "problems": main_table(results)}
     if "growth" in results:
         rows = [
             [name, cell(r), r.get("characters", ""), r.get("megabytes", "")]
             for name, r in results["growth"].items()
         ]
         tables["growth"] = _table(["problem", "seconds", "characters in the answer", "MB"], rows)
+    if "identities" in results:
+        tables["identities"] = identities_table(results["identities"])
     if "examples" in results:
         tables["examples"] = _table(
             ["example", "seconds"], [[name, cell(r)] for name, r in results["examples"].items()]

@@ -138,12 +138,12 @@ def _exact(expression, names):
     return eval(f"lambda {', '.join(names)}: {text}", {"Fraction": Fraction, "floor": floor})
 
 
-def _region(relation, names, box):
+def points_of(relation, names, box):
     conditions = [_exact(each, names) for each in relation.region]
     return [point for point in box if all(each(*point) for each in conditions)]
 
 
-def _check_relation(relation, points, names, value):
+def fault_of(relation, points, names, value):
     if not points:
         return None
     oracle, right = Oracle(), source(SR(relation.right_hand_side))
@@ -174,9 +174,9 @@ def check(seed):
     box = list(product(range(WIDTHS[len(names)]), repeat=len(names)))
     uncovered = set(box)
     for relation in relations:
-        points = _region(relation, names, box)
+        points = points_of(relation, names, box)
         uncovered -= set(points)
-        if fault := _check_relation(relation, points, names, value):
+        if fault := fault_of(relation, points, names, value):
             raise FalseRelationError(fault)
     return "agrees on a part of the box" if uncovered else "agrees on the whole box"
 

@@ -1,13 +1,26 @@
 """Published identities are proved, and their falsifications are not."""
 
 import pytest
+from claims import meets
 from identities import ENTRIES, check, evaluate, known_point, parse
 
 from sage_redct import prove_identity
 
 # These take a second or more.
 SLOW = {
+    "airy-cosine",
     "andrews-paule",
+    "bessel-i-integral",
+    "bessel-integral",
+    "chebyshev-laplace",
+    "cm-5-32",
+    "dixon-three",
+    "gegenbauer-fourier",
+    "laguerre-hankel",
+    "neumann-product",
+    "poisson-kernel-coefficients",
+    "weber-schafheitlin-j0j1",
+    "weber-second",
     "calkin",
     "double-sum-fourth-powers",
     "fibonacci-double",
@@ -17,7 +30,8 @@ SLOW = {
     "petkovsek-wilf-zeilberger",
     "whipple-7f6-4f3",
 }
-SAMPLE = ["central-convolution", "frullani", "bessel-k-schlafli"]
+LEFT = {"beukers-diagonal", "brent-osborn", "doetsch-contour", "guillera-pi2", "monthly-11914"}
+SAMPLE = ["central-convolution", "frullani", "gamma-laplace"]
 BY_ID = {entry["id"]: entry for entry in ENTRIES}
 PROVED = [
     pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW))
@@ -33,6 +47,23 @@ def test_proved_without_gap(name):
     verdict = prove_identity(*sides, entry["operators"] or None, start=entry["start"])
     assert verdict, verdict
     assert verdict.gaps() == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW))
+        for name in BY_ID
+        if name not in LEFT
+    ],
+)
+def test_proved_as_printed(name):
+    entry = BY_ID[name]
+    sides = parse(entry["lhs"]), parse(entry["rhs"])
+    verdict = prove_identity(*sides, integers=entry["integers"], start=entry["start"])
+    assert verdict, verdict
+    assert verdict.gaps() == []
+    assert meets(verdict.conditions(), known_point(entry))
 
 
 @pytest.mark.parametrize(

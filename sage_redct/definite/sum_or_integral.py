@@ -24,7 +24,7 @@ from sage_redct.definite.boundary.integration import CONTOUR
 from sage_redct.definite.numerics.sage_numbers import numerical_value
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import Given, Statement, statements_for
-from sage_redct.definite.pointwise.conditions import Ledger, UnknownError
+from sage_redct.definite.pointwise.conditions import Condition, Kind, Ledger, UnknownError
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import Piecewise
@@ -482,7 +482,9 @@ class Definite(SageObject):
             True
         """
         self._analyse()
-        return [to_symbolic(tree) == 0 for tree in self._context.ledger.exceptions]
+        known, noted = self._context.so_far(), self._context.ledger.exceptions
+        possible = (each for each in noted if not known.decide(Condition(Kind.NONZERO, each)))
+        return [to_symbolic(tree) == 0 for tree in possible]
 
     def constants(self) -> dict[str, Any]:
         """

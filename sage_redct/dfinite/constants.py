@@ -31,7 +31,16 @@ from sage_redct.arithmetic.numbers import (
 )
 from sage_redct.arithmetic.polynomials import irreducible_factors
 from sage_redct.dfinite.symbolic import describe, exact_number
-from sage_redct.dfinite.trees import ONE, PI, Tree, call, polynomial_tree, tree_of
+from sage_redct.dfinite.trees import (
+    IMAGINARY_UNIT,
+    ONE,
+    PI,
+    Tree,
+    call,
+    multiply,
+    polynomial_tree,
+    tree_of,
+)
 from sage_redct.settings import check_limit
 
 
@@ -319,7 +328,11 @@ def _is_surely_transcendental(constant: Tree) -> bool:
         base, exponent = constant.arguments
         return base == PI or (bool(exponent.symbols) and exponent.is_rational_function())
     if constant.head in ("exp", "cos", "log") or (constant.head == "gamma" and constant.symbols):
-        return constant.arguments[0].is_rational_function()
+        argument = constant.arguments[0]
+        if argument.symbols:
+            scales = (PI, IMAGINARY_UNIT)
+            argument = multiply(*(each for each in argument.operands("*") if each not in scales))
+        return argument.is_rational_function()
     return constant == PI
 
 

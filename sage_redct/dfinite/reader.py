@@ -268,6 +268,8 @@ class Reader:
             raise _refusal(tree, f"{tree.head} satisfies no linear equation of finite order")
         if tree.head in BINDERS:
             raise _unknown(tree, "use definite_sum or definite_integral on what has bounds")
+        if tree.head in ("floor", "ceil", "abs", "min", "max", "sgn", "kronecker_delta", "product"):
+            raise _unknown(tree, f"{tree.head} needs arguments that are linear in integers")
         reason = f"sage_redct does not know the function {tree.head}; see declare_function"
         raise _unknown(tree, reason)
 

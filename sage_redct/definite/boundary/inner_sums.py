@@ -215,7 +215,7 @@ def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
 
 
 def _series_value(form: Tree, name: str, region: Region) -> Tree | None:
-    with suppress(*FAILURES), region.context.trying():
+    with suppress(*FAILURES), region.context.trying(), region.context.within(form.symbols):
         found = series_value(form, name, region, by_parameter_shift)
         return finished(found, region)
     return None

@@ -208,13 +208,6 @@ def finite_part(held: Tree, region: Region) -> Tree | None:
         lambda part: index.value in part.symbols and (spelled_out(part) or part).head in BINDERS
     ):
         return None
-    with suppress(*FAILURES), region.context.trying():
-        with region.context.apart() as ledger:
-            found = finished(_Search(index.value, region).value(body, lower, upper), region)
-        # The other exceptions are in auxiliary variables, which have since gone to their limits.
-        ledger.exceptions = {
-            each: None for each in ledger.exceptions if each.symbols <= held.symbols
-        }
-        region.context.ledger.absorb(ledger)
-        return found
+    with suppress(*FAILURES), region.context.trying(), region.context.within(held.symbols):
+        return finished(_Search(index.value, region).value(body, lower, upper), region)
     return None

@@ -91,6 +91,14 @@ class Context:
             self._ledgers = earlier
 
     @contextmanager
+    def within(self, symbols: frozenset[str]) -> Iterator[None]:
+        """Drop the exceptions in auxiliary variables, which a step takes to their limits."""
+        with self.apart() as ledger:
+            yield
+        ledger.exceptions = {each: None for each in ledger.exceptions if each.symbols <= symbols}
+        self.ledger.absorb(ledger)
+
+    @contextmanager
     def trying(self) -> Iterator[None]:
         """Keep what is written inside only if no exception ends it."""
         with self.apart() as ledger:

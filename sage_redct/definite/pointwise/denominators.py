@@ -1,6 +1,7 @@
 """Making sure that denominators vanish nowhere on a region."""
 
 from collections.abc import Iterable
+from itertools import product
 from math import gcd
 
 from sage_redct.arithmetic.field import Field
@@ -16,6 +17,9 @@ from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
 from sage_redct.errors import NotDFiniteError
 from sage_redct.operators.generators import Derivation, Generator, Shift
+
+# The points of a box that is searched for zeros, and how many of those are no accident.
+SEARCHED, MANY_ZEROS = 10**4, 3
 
 
 def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region) -> bool:
@@ -66,8 +70,19 @@ def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
     if not (_has_one_direction(factor, field, names) or keeps_its_sign(factor, field, region)):
         region.prefer_points()
+        if _has_many_zeros(factor, field, sorted(names), region):
+            raise UnknownError(f"the denominator {describe(tree)} has integer zeros on a curve")
         region.context.leave_gap(f"{describe(tree)} is not zero at any integer point in the range")
     return True
+
+
+def _has_many_zeros(factor: Polynomial, field: Field, names: list[str], region: Region) -> bool:
+    """A search in a box, so that no gap is left that is plainly false."""
+    faces = [each.form for each in region.faces() if each.form.symbols <= set(names)]
+    box = product(range(int(SEARCHED ** (1 / len(names)))), repeat=len(names))
+    points = (dict(zip(names, values, strict=True)) for values in box)
+    zeros = (p for p in points if not factor(*(p.get(name, 0) for name in field.names)))
+    return sum(all(form.at(dict(p)).value >= 0 for form in faces) for p in zeros) >= MANY_ZEROS
 
 
 def _step(form: Tree) -> int:

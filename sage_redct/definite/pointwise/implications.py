@@ -289,6 +289,10 @@ class Knowledge:
             larger = leading_number(other)
             if kind is Kind.SMALL and other / larger == value / scale and abs(larger) >= abs(scale):
                 return True
+            if kind is Kind.SMALL and other.symbols == value.symbols:
+                ratio = condition(Kind.SMALL, value / other)
+                if not ratio.symbols and ratio.holds():
+                    return True
         return (abs(scale) <= 1 and self._has_small_factors(value / scale)) or None
 
 

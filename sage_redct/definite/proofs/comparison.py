@@ -17,8 +17,9 @@ from sage_redct.definite.pointwise.conditions import Condition, Kind, condition
 from sage_redct.definite.pointwise.witnesses import Point
 from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
 from sage_redct.definite.solving.zero_test import value_at
+from sage_redct.dfinite.rewriting import calls_in
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, Tree, number, symbol
+from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, ZERO, Tree, number, symbol
 
 # The accuracy, and the number of evaluations, for a side with a limit in it and for one without.
 LIMIT_BITS, LIMIT_EFFORT = 32, 6000
@@ -26,6 +27,7 @@ FINITE_BITS, FINITE_EFFORT = 100, 3000
 # How many points are tried before a proof, for a proof with gaps, and when none was found.
 FIRST_POINTS, CONFIRMING_POINTS, LAST_POINTS = 4, 5, 8
 MOST_INTEGER_POINTS = 150
+LATE = 12
 
 
 class Look(NamedTuple):
@@ -120,11 +122,10 @@ class Comparison:
             difference = enclosure_at(sides[0] - sides[1], point, context)
             if difference.is_finite() and not difference.contains(0):
                 texts = [_value_text(side, point, context) for side in sides]
-                return Outcome(
-                    "disproved",
-                    [f"The sides are {' and '.join(texts)}{_where(point)}."],
-                    point=point,
-                )
+                step = f"The sides are {' and '.join(texts)}{_where(point)}."
+                if texts[0] == texts[1]:
+                    step = f"The sides differ by {to_number(difference, 53)}{_where(point)}."
+                return Outcome("disproved", [step], point=point)
         return None
 
     def _refutation_among(self, points: list[Point], stops_if_equal: bool) -> Outcome | None:
@@ -143,13 +144,29 @@ class Comparison:
             parameters = claim.symbols - claim.integers.keys()
             points = claim.witnesses([condition(Kind.SMALL, 6 * symbol(n)) for n in parameters], 1)
         points += claim.witnesses([], 2 if self.has_limit else FIRST_POINTS)
-        return self._refutation_among(points, self.has_limit)
+        found = self._refutation_among(points, self.has_limit)
+        return self._late_refutation(points[0]) if found is None and points else found
+
+    def _late_refutation(self, sample: Point) -> Outcome | None:
+        """An induction would reach a distant ``kronecker_delta`` through all cases before it."""
+        names = sample.keys() & self.claim.integers
+        deltas = calls_in(self.claim.difference, ["kronecker_delta"])
+        walls = [each.arguments[0] - each.arguments[1] for each in deltas if each.symbols <= names]
+        if self.has_limit or not walls:
+            return None
+        points = self._integer_points(sample)
+        late = [each for each in points if any(each[name].value > LATE for name in names)]
+        late.sort(key=lambda point: sum(wall.at(point) != ZERO for wall in walls))
+        refutations = map(self._refutation, late[:2])
+        return next((each for each in refutations if each is not None), None)
 
     def _integer_points(self, point: Point) -> Iterator[Point]:
         """Small values, and those beside the numbers in the claim, where a wall may be."""
         claim, marks = self.claim, set(range(4))
 
         def note(part: Tree) -> bool:
+            if part.head == "kronecker_delta":
+                note(part.arguments[0] - part.arguments[1])
             if part.head == "+" and (terms := part.linear()) is not None:
                 marks.update(abs(int(terms[""])) + step for step in (-1, 0, 1, 2))
             return False
@@ -214,8 +231,10 @@ class Comparison:
             return found
         if suspects := self._suspects():
             return self._suspicion(suspects[0])
-        if any(look.agrees for look in self.looks):
-            return replace(failure, steps=[*failure.steps, "Numerically the sides agree."])
+        if agreeing := [look for look in self.looks if look.agrees]:
+            count = len(agreeing)
+            where = f" at the {count} points tried" if count > 1 else _where(agreeing[0].point)
+            return replace(failure, steps=[*failure.steps, f"Numerically the sides agree{where}."])
         return failure
 
     def illustrated(self, refutation: Outcome) -> Outcome:

@@ -97,7 +97,10 @@ def _remarks(outcome: Outcome, claim: Claim) -> list[str]:
     remarks, named = [], {each.variable for each in claim.generators}
     if not claim.integers.keys() <= named:
         remarks.append(f"Taken as integers: {', '.join(claim.integers)}.")
-    if outcome.status == "disproved" or outcome.progress is Progress.SIDES_DIFFER:
+    # A series in a generic symbol is often meant to end, as it does at the integers.
+    has_sum = claim.difference.contains(lambda part: part.head == "sum")
+    is_false = outcome.status == "disproved" or outcome.progress is Progress.SIDES_DIFFER
+    if is_false or (has_sum and not claim.integers):
         names = sorted(_index_like(claim.difference) - claim.integers.keys() - named)
         if names:
             remarks.append(

@@ -7,6 +7,9 @@ from functools import partial
 from sage_redct.definite.boundary.summation import BoundError
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import UnknownError
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
+from sage_redct.definite.pointwise.integer_regions import Chamber
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.definite.proofs.by_series import by_series
 from sage_redct.definite.proofs.claim import (
     Claim,
@@ -40,10 +43,16 @@ _OBSTACLES: dict[type[Exception], tuple[Progress, str]] = {
 
 def _directly(claim: Claim) -> Outcome:
     context = claim.context()
-    value = value_at(claim.difference, claim.fixed, context)
-    if value is None:
-        advice = "Leave such values out, with start= or assuming=."
-        return undecided("A side does not exist.", Progress.NO_VALUE, advice)
+    try:
+        value = simplified(regular(claim.difference, Chamber(context), claim.fixed))
+    except (UndefinedTermError, ZeroDivisionError) as error:
+        advice = (
+            "Leave such values out, with start= or assuming=."
+            if claim.fixed
+            else "Look for a misprint."
+        )
+        cause = f": {error}" if isinstance(error, UndefinedTermError) else ""
+        return undecided(f"A side does not exist{cause}.", Progress.NO_VALUE, advice)
     if not is_zero(value, context):
         advice = "Prove it as a special case of an identity with one more variable."
         reason = not_known_to_vanish("The difference is", value)

@@ -1,8 +1,9 @@
 """Rewritings that bring related constants to one spelling. All hold for generic parameters."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from math import factorial, gcd, lcm
+from math import factorial, gcd, lcm, prod
 from typing import Any, NamedTuple
 
 from sage.matrix.constructor import matrix
@@ -12,7 +13,7 @@ from sage.rings.qqbar import QQbar
 from sage_redct.definite.known_values.constants import cotangent_derivative
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value, enclosure, is_real
-from sage_redct.dfinite.rewriting import calls_in, mapped_calls
+from sage_redct.dfinite.rewriting import calls_in, mapped_calls, multiplied_out
 from sage_redct.dfinite.trees import EULER_GAMMA, HALF, PI, Tree, add, call, gamma, multiply, power
 
 # The size of the lattice in which a relation between logarithms is sought, and of its entries.
@@ -87,6 +88,17 @@ def with_finest_arguments(value: Tree) -> Tree:
         return multiply(*scales, power(count, argument - HALF), *map(gamma, parts))
 
     return mapped_calls(value, rule)
+
+
+def with_collected_numbers(value: Tree) -> Tree:
+    """Drop the terms whose algebraic factors add up to zero. A common field could be very large."""
+    groups: dict[Tree, list[tuple[Tree, Any]]] = defaultdict(list)
+    for term in multiplied_out(value):
+        found = [(each, algebraic_value(each)) for each in term.operands("*")]
+        rest = multiply(*(each for each, number in found if number is None))
+        groups[rest].append((term, prod(number for _, number in found if number is not None)))
+    kept = (each for each in groups.values() if sum(number for _, number in each) != 0)
+    return add(*(term for each in kept for term, _ in each))
 
 
 class _Logarithm(NamedTuple):

@@ -15,6 +15,7 @@ from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.definite.pointwise.witnesses import points
 from sage_redct.definite.solving.functional_equations import (
+    with_collected_numbers,
     with_finest_arguments,
     with_independent_logarithms,
     with_psi,
@@ -75,7 +76,7 @@ def _rewritings(context: Context) -> list[Callable[[Tree], Tree]]:
         lambda value: with_finest_arguments(with_psi(with_sines(value))),
         lambda value: _with_summed_functions(value, context),
         lambda value: with_finest_arguments(with_reflections(value)),
-        lambda value: with_fewest_gammas(with_plain_constants(value)),
+        lambda value: with_collected_numbers(with_fewest_gammas(with_plain_constants(value))),
         with_independent_logarithms,
         lambda value: (
             with_exponentials(value) if value.contains(lambda p: p.head == "I") else value

@@ -1,0 +1,67 @@
+"""Series and integrals that are in no list of identities, against mpmath and against books."""
+
+import pytest
+from identities import evaluate
+from support import parse
+
+from sage_redct import definite_integral, definite_sum, prove_identity
+
+POINT = {"a": "2/7", "b": "3/5", "c": "19/7", "x": "1/9", "t": "3/2"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum(k^2/factorial(k), k, 0, oo)",
+        "Sum((-1)^k/(3*k + 1), k, 0, oo)",
+        "Sum(1/(2*k + 1)^4, k, 0, oo)",
+        "Sum(1/((k + a)*(k + b)), k, 0, oo)",
+        "Sum(harmonic_number(k)/2^k, k, 1, oo)",
+        "Sum(binomial(2*k, k)*x^k/(k + 2), k, 0, oo)",
+        "Sum(fibonacci(k)*x^k, k, 0, oo)",
+        "Sum(x^k/k^3, k, 2, oo)",
+        "Sum(gamma(a + k)*gamma(b + k)/gamma(c + k)/factorial(k), k, 0, oo)",
+        "Integral(sqrt(1 - u^2), u, 0, 1)",
+        "Integral(u^a*log(u)^2*exp(-t*u^2), u, 0, oo)",
+        "Integral(u^a/(1 + u^3), u, 0, oo)",
+        "Integral(sin(u)^a*cos(u)^3, u, 0, pi/2)",
+        "Integral(u*exp_integral_e1(u), u, 0, oo)",
+        "Integral(airy_ai(u), u, 0, oo)",
+        "Integral(1/cosh(u), u, -oo, oo)",
+    ],
+)
+def test_closed_form_without_a_shift(text):
+    held = parse(text)
+    form = (definite_sum if text.startswith("Sum") else definite_integral)(held).closed_form()
+    point = {name: POINT[name] for name in map(str, held.variables()) if name in POINT}
+    assert abs(evaluate(form.expression, point) / evaluate(held, point) - 1) < 1e-9
+    assert all(set(map(str, each.variables())) <= {*point, "k"} for each in form.exceptions)
+
+
+TRUE = [
+    ("Sum(x^k/k^2, k, 1, oo)", "dilog(x)", "", ["abs(x) < 1"]),
+    ("Sum(1/(k + x)^2, k, -oo, oo)", "pi^2/sin(pi*x)^2", "", []),
+    ("Integral(sin(u)/u, u, 0, oo)", "pi/2", "", []),
+    ("Integral(cos(u)^(2*n), u, 0, pi)", "pi*binomial(2*n, n)/4^n", "n", []),
+    ("Integral(u*sin(2*pi*(n + 1)*u), u, 0, 1)", "-1/(2*pi*(n + 1))", "n", []),
+    ("Integral(exp(z*cos(u)), u, 0, pi)", "pi*bessel_I(0, z)", "", []),
+    ("Integral(exp(u^2), u, 0, x)", "sqrt(pi)*erfi(x)/2", "", []),
+    (
+        "Integral(exp(-u^2)*Sum(hermite(k, u)*t^k/factorial(k), k, 0, oo), u, -oo, oo)",
+        "sqrt(pi)",
+        "",
+        [],
+    ),
+]
+
+
+@pytest.mark.parametrize(("left", "right", "integers", "conditions"), TRUE)
+def test_proved_with_the_conditions_of_a_book(left, right, integers, conditions):
+    verdict = prove_identity(parse(left), parse(right), integers=integers)
+    assert verdict, verdict
+    assert verdict.assumptions() == conditions
+
+
+@pytest.mark.parametrize(("left", "right", "integers", "conditions"), TRUE[:-1])
+def test_a_wrong_factor_is_not_proved(left, right, integers, conditions):
+    assert not prove_identity(parse(left), parse(right) * 1001 / 1000, integers=integers)
