@@ -21,6 +21,7 @@ from oracle_functions import (
     is_integer,
     power,
 )
+from sage.all import ComplexField
 
 FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError, NoConvergence, MemoryError)
 # Bounds and singular points need more digits than the distance of the deepest probe.
@@ -41,7 +42,7 @@ def source(expression):
     operator = expression.operator() if hasattr(expression, "operator") else None
     if operator is None and "?" in str(expression):
         # An algebraic number, which Sage prints with few digits.
-        value = expression.n(1400)
+        value = ComplexField(1400)(expression.n(1400))
         return f"({value.real().exact_rational()} + {value.imag().exact_rational()}*I)"
     if operator is None:
         return f"({expression})".replace("Infinity", "oo")

@@ -86,7 +86,7 @@ def test_assuming_restricts_the_claim():
     assert prove_identity(*sides, integers="m", assuming=[m <= n])
     verdict = prove_identity(*sides, integers="m", assuming=[m <= n + 1])
     assert verdict.status == "disproved"
-    assert verdict.point[m] == verdict.counterexample[n] + 1
+    assert verdict.point[m] == verdict.point[n] + 1
 
 
 def test_a_gap_is_not_plainly_false():

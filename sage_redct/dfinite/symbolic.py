@@ -220,13 +220,17 @@ def _with_simpler_numbers(polynomial: Tree) -> Any:
         rest = multiply(*filterfalse(_is_number, term.operands("*")))
         value = prod(map(exact_number, filter(_is_number, term.operands("*"))), start=QQbar(1))
         groups[rest] = groups.get(rest, 0) + value
-    return add_vararg(
-        *(
-            (to_symbolic(algebraic_tree(value)) if value.degree() <= 4 else SR(value))
-            * to_symbolic(rest)
-            for rest, value in groups.items()
-        )
-    )
+    return add_vararg(*(_spelled(value) * to_symbolic(rest) for rest, value in groups.items()))
+
+
+def _spelled(value: Any) -> Any:
+    """An algebraic number, in radicals if that is quick."""
+    if (order := value.degree()) <= 4:
+        return to_symbolic(algebraic_tree(value))
+    constant, *middle, _ = value.minpoly().list()
+    if any(middle) or value.imag():
+        return SR(value)
+    return value.real().sign() * SR(abs(constant)) ** to_rational(Fraction(1, order))
 
 
 def exact_number(tree: Tree) -> Any:

@@ -152,7 +152,7 @@ class Comparison:
         names = sample.keys() & self.claim.integers
         deltas = calls_in(self.claim.difference, ["kronecker_delta"])
         walls = [each.arguments[0] - each.arguments[1] for each in deltas if each.symbols <= names]
-        if self.has_limit or not walls:
+        if not walls:
             return None
         points = self._integer_points(sample)
         late = [each for each in points if any(each[name].value > LATE for name in names)]
