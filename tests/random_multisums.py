@@ -195,10 +195,8 @@ def main():
         counts[outcome] += 1
         total += seconds
         if outcome != "agrees on the whole box" or options.verbose:
-            print(
-                f"seed {seed}, {outcome}, {seconds:.1f} s: {random_sum(seed)[0]}\n{message}".rstrip(),
-                flush=True,
-            )
+            head = f"seed {seed}, {outcome}, {seconds:.1f} s: {random_sum(seed)[0]}"
+            print(f"{head}\n{message}".rstrip(), flush=True)
     for outcome, number in counts.most_common():
         print(f"{number:6}  {outcome}")
     print(f"{total / options.count:.2f} s of CPU a case")

@@ -21,6 +21,7 @@ from sage_redct.definite.boundary.equations import (
 )
 from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
+from sage_redct.definite.display import as_latex, as_text, heading
 from sage_redct.definite.numerics.sage_numbers import numerical_value
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import Given, Statement, statements_for
@@ -34,11 +35,12 @@ from sage_redct.definite.premises import Premises, footnotes, read_given, write_
 from sage_redct.definite.proofs import Verdict
 from sage_redct.definite.proofs.satisfying import satisfies
 from sage_redct.definite.results import ClosedForm, Line, Relation
+from sage_redct.definite.solving.brevity import with_merged_powers
 from sage_redct.definite.solving.closed_forms import closed_form
 from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
-from sage_redct.dfinite.symbolic import describe, to_symbolic
+from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import BINDERS, ZERO, Tree, add, generator_tree, symbol, tree_of
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
@@ -154,31 +156,12 @@ class Definite(SageObject):
             },
         )
 
-    def _described(self) -> str:
-        body, index, lower, upper = map(describe, self._typed.arguments)
-        if self._typed.arguments[2] == CONTOUR:
-            return f"Integral of {body} in {index} along a closed contour"
-        kind = "Sum" if self._typed.head == "sum" else "Integral"
-        return f"{kind} of {body} for {index} from {lower} to {upper}"
-
     def _repr_(self) -> str:
         try:
-            lines = [self._described() + (", which satisfies" if self._lines else "")]
+            return as_text(self._typed, self._lines, self._footnotes())
         except (TelescopingError, NotImplementedError) as error:
             # A saved object opens even if today's checks refuse what it once stated.
-            return f"{self._described()}, of which nothing is proved: {error}"
-        for line in self._lines:
-            operator, (_, right), region = (
-                line.text(latex=False),
-                line.relation,
-                line.relation.region,
-            )
-            text = str(right) if len(str(right)) <= 500 else "... (see relations())"
-            lines.append(
-                f"  ({operator}) S = {text}"
-                + (f"  for {', '.join(map(str, region))}" if region else "")
-            )
-        return "\n".join(lines + self._footnotes())
+            return f"{heading(self._typed)}, of which nothing is proved: {error}"
 
     def _footnotes(self) -> list[str]:
         notes = [f"the substitution {note}" for note in self._notes]
@@ -192,24 +175,7 @@ class Definite(SageObject):
         return notes + footnotes([each.text for each in self._statements()], self.gaps())
 
     def _latex_(self) -> str:
-        closed = self._typed.arguments[2] == CONTOUR
-        body, index = (to_symbolic(each)._latex_() for each in self._typed.arguments[:2])
-        lines = [
-            "S = " + (rf"\oint {body}\,d{index}" if closed else to_symbolic(self._typed)._latex_())
-        ]
-        for line in self._lines:
-            operator, (_, right), region = (
-                line.text(latex=True),
-                line.relation,
-                line.relation.region,
-            )
-            where = rf" \qquad ({', '.join(each._latex_() for each in region)})" if region else ""
-            text = right._latex_() if len(str(right)) <= 500 else r"\cdots"
-            lines.append(rf"\left({operator}\right) S = {text}{where}")
-        lines += [rf"\text{{{each}}}" for each in self._footnotes()]
-        return (
-            r"\begin{array}{l} \displaystyle " + r" \\ \displaystyle ".join(lines) + r" \end{array}"
-        )
+        return as_latex(self._typed, self._lines, self._footnotes())
 
     @cached_property
     def _lines(self) -> list[Line]:
@@ -463,7 +429,7 @@ class Definite(SageObject):
             value = value_at(self._held, {}, self._context, normal=False)
         if value is None or value.contains(lambda part: part.head in BINDERS):
             return None
-        result = ClosedForm((to_symbolic(value), Integer(0)))
+        result = ClosedForm((to_symbolic(with_merged_powers(value)), Integer(0)))
         result.exceptions, result._index = self.exceptional_parameters(), None
         result._provisos = tuple(self.assumptions())
         return result

@@ -7,7 +7,7 @@ from typing import TypeVar
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import content, lcm
 from sage_redct.definite.solving.combinations import Combination
-from sage_redct.dfinite.trees import REMEMBERED, Tree, add, factored_tree, multiply, power
+from sage_redct.dfinite.trees import ONE, REMEMBERED, Tree, add, factored_tree, multiply, power
 
 State = TypeVar("State")
 
@@ -69,6 +69,27 @@ def factored(value: RationalFunction) -> Tree:
 def _factored_polynomial(field: Field, polynomial: RationalFunction) -> Tree:
     """The field is a part of the key: equal names can stand for different constants."""
     return factored_tree(polynomial)
+
+
+def with_merged_powers(tree: Tree) -> Tree:
+    """``-sqrt(1 - x)/(x - 1)`` as ``1/sqrt(1 - x)``: the normal form keeps these apart."""
+    tree = tree.mapped(with_merged_powers)
+    if tree.head != "*":
+        return tree
+    powers = [each.arguments if each.head == "^" else (each, ONE) for each in tree.arguments]
+    opposites = {
+        add(*(-term for term in base.arguments)): base
+        for base, exponent in powers
+        if base.head == "+" and exponent.integer is None
+    }
+    return multiply(
+        *(
+            (-(opposites[base] ** e) if e.value % 2 else opposites[base] ** e)
+            if base in opposites and e.integer is not None
+            else base**e
+            for base, e in powers
+        )
+    )
 
 
 def term_by_term(combination: Combination) -> Tree:
