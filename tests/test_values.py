@@ -1,5 +1,7 @@
 """Series and integrals that are in no list of identities, against mpmath and against books."""
 
+import re
+
 import pytest
 from identities import evaluate
 from support import parse
@@ -65,3 +67,20 @@ def test_proved_with_the_conditions_of_a_book(left, right, integers, conditions)
 @pytest.mark.parametrize(("left", "right", "integers", "conditions"), TRUE[:-1])
 def test_a_wrong_factor_is_not_proved(left, right, integers, conditions):
     assert not prove_identity(parse(left), parse(right) * 1001 / 1000, integers=integers)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("Integral(1/(5 + 4*cos(u)), u, 0, 20*pi)", "20*pi/3"),
+        ("Integral(sqrt(1 + cos(2*u)), u, 0, pi)", "2*sqrt(2)"),
+    ],
+)
+def test_symmetry_does_not_pass_for_convergence(text, value):
+    assert abs(definite_integral(parse(text)).numerical_value(30) - parse(value).n()) < 1e-6
+
+
+def test_a_refutation_prints_no_digit_that_it_does_not_know():
+    verdict = prove_identity(parse("Integral(sqrt(1 + cos(2*u)), u, 0, pi)"), 0)
+    assert verdict.status == "disproved"
+    assert re.search(r"\+/-|2\*sqrt\(2\)|2\.828427", verdict.steps[0])

@@ -19,8 +19,10 @@ Integrand = Callable[[int, Any], Any]
 # The end, the distance from it, and the weight.
 Node = tuple[int, Any, Any]
 
-# No node is the centre of the range, where removable singularities tend to be.
-OFFSET = 0.1171875
+# No node is the centre of the range, where removable singularities tend to be. A
+# third of a step stays one as steps are halved; at a quarter, two levels of a symmetric integrand
+# would agree by symmetry alone. The sum with a node is exact in floating point.
+OFFSET = (2**24 // 12) / 2**24
 FARTHEST = 7.0
 MOST_SPLITS = 4
 

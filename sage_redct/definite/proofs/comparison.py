@@ -124,7 +124,7 @@ class Comparison:
                 texts = [_value_text(side, point, context) for side in sides]
                 step = f"The sides are {' and '.join(texts)}{_where(point)}."
                 if texts[0] == texts[1]:
-                    step = f"The sides differ by {to_number(difference, 53)}{_where(point)}."
+                    step = f"The sides differ by {_ball_text(difference)}{_where(point)}."
                 return Outcome("disproved", [step], point=point)
         return None
 
@@ -253,4 +253,13 @@ def _value_text(side: Tree, point: Point, context: Any) -> str:
         value = side.at(point)
         if not value.contains(lambda part: part.head in BINDERS) and len(describe(value)) <= 60:
             return describe(value)
-    return str(to_number(enclosure_at(side, point, context), 53))
+    return _ball_text(enclosure_at(side, point, context))
+
+
+def _ball_text(ball: Any) -> str:
+    """Only the digits that are proved."""
+    return (
+        str(to_number(ball, 53))
+        if ball.rel_accuracy_bits() >= 53 or ball.is_zero()
+        else ball.str(15)
+    )

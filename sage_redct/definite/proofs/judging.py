@@ -107,6 +107,8 @@ def _remarks(outcome: Outcome, claim: Claim) -> list[str]:
                 f"If {' or '.join(names)} is meant as an integer, say so, "
                 f'as in integers="{names[0]}".'
             )
+    if outcome.status == "disproved" and not claim.integers and not claim.given and outcome.point:
+        remarks.append("If it is meant for a part of the values only, give that in assuming=.")
     return remarks
 
 

@@ -77,19 +77,17 @@ def with_merged_powers(tree: Tree) -> Tree:
     if tree.head != "*":
         return tree
     powers = [each.arguments if each.head == "^" else (each, ONE) for each in tree.arguments]
-    opposites = {
-        add(*(-term for term in base.arguments)): base
-        for base, exponent in powers
-        if base.head == "+" and exponent.integer is None
-    }
-    return multiply(
-        *(
-            (-(opposites[base] ** e) if e.value % 2 else opposites[base] ** e)
-            if base in opposites and e.integer is not None
-            else base**e
-            for base, e in powers
-        )
-    )
+    fractional = [(base, e) for base, e in powers if base.head == "+" and e.integer is None]
+    roots = {base: add(*(e for b, e in fractional if b == base)) for base, _ in fractional}
+    rest = []
+    for base, exponent in powers:
+        opposite = add(*(-term for term in base.operands("+")))
+        if exponent.integer is not None and (base in roots or opposite in roots):
+            roots[base if base in roots else opposite] += exponent
+            rest.append(ONE if base in roots else power(-1, exponent))
+        elif base not in roots:
+            rest.append(base**exponent)
+    return multiply(*rest, *(base**exponent for base, exponent in roots.items()))
 
 
 def term_by_term(combination: Combination) -> Tree:
