@@ -28,6 +28,8 @@ POINT = {"a": "2/7", "b": "3/5", "c": "19/7", "x": "1/9", "t": "3/2"}
         "Integral(u^a/(1 + u^3), u, 0, oo)",
         "Integral(sin(u)^a*cos(u)^3, u, 0, pi/2)",
         "Integral(u*exp_integral_e1(u), u, 0, oo)",
+        "Integral(1/(u^2 + u + 1), u, -oo, oo)",
+        "Integral(1/((u + 1)*(u + 2)*(u^2 + 4)), u, 0, oo)",
         "Integral(airy_ai(u), u, 0, oo)",
         "Integral(1/cosh(u), u, -oo, oo)",
     ],

@@ -59,6 +59,10 @@ class Path:
                 for each in along(wanted, self.name, self.lower, self.upper, knowledge):
                     self._require(each, region or self.region)
                 return
+        if self._is_real(self.lower) and self._is_real(self.upper):
+            on_axis = Condition(Kind.REAL, symbol(self.name))
+            if Knowledge([on_axis]).decide(wanted):
+                return
         first, last, back = self.typed
         where = f"for {self.name} between {describe(first)} and {describe(last)}"
         claim = f"{statement_of(wanted.at({self.name: back})).text} {where}"

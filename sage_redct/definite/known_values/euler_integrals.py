@@ -172,16 +172,25 @@ class EulerIntegral:
         with suppress(UndecidedError), self.region.context.trying():
             return self._whole(term)
         polynomial, poles = partial_fractions(term.rational, self.name, self.region)
-        if term.shell.symbols.isdisjoint([self.name]) and not term.functions and self.is_finite:
-            inner = [pole for pole in poles if pole.root.rational not in (0, 1)]
+        if term.shell.symbols.isdisjoint([self.name]) and not term.functions:
+            inner = [pole for pole in poles if pole.root.rational not in (0, int(self.is_finite))]
             poles = [pole for pole in poles if pole not in inner]
-            known = term.shell * add(*map(_over_unit_range, inner))
+            known = term.shell * add(
+                *map(_over_unit_range if self.is_finite else self._over_half_line, inner)
+            )
         else:
             known = ZERO
         parts = [polynomial, *(c / (self.x - root) ** order for root, order, c in poles)]
         return add(
             known, *(self._whole(term._replace(rational=each)) for each in parts if each != ZERO)
         )
+
+    def _over_half_line(self, pole: Pole) -> Tree:
+        root, order, coefficient = pole
+        require(self.region, Kind.OFF_CUT, -root)
+        if order == 1:
+            return -coefficient * call("log", simplified(-root))
+        return coefficient * (-root) ** (1 - order) / (order - 1)
 
     def _whole(self, term: _Term) -> Tree:
         value = scalar_of(term.rational, [Derivation(self.name)])

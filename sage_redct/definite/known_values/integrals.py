@@ -29,6 +29,7 @@ from sage_redct.dfinite.trees import (
     Tree,
     add,
     call,
+    multiply,
     symbol,
     tree_of,
 )
@@ -113,14 +114,15 @@ class _Search:
 
     def _euler(self, body: Tree) -> Tree | None:
         """For the root of one real quadratic ``q``, substitute ``sqrt(q) = sqrt(q(0)) + x u``."""
-        found = set(radicands(body, self.name))
-        if len(found) != 1 or (square := found.pop()).symbols != {self.name}:
+        square = multiply(*dict.fromkeys(radicands(body, self.name)))
+        if square.symbols != {self.name}:
             return None
         c, half, whole = (square.at({self.name: each}) for each in (ZERO, ONE / 2, ONE))
         a, b = 2 * (c + whole) - 4 * half, 4 * half - 3 * c - whole
         if (
             simplified(square - a * self.x**2 - b * self.x - c) != ZERO
-            or not is_real(c)
+            or not all(map(is_real, (a, b, c)))
+            or real_sign(whole) not in (0, 1)
             or real_sign(c) != 1
         ):
             return None

@@ -12,6 +12,7 @@ from sage_redct.definite.asymptotics.series import Approach, UndecidedError
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.ranges import univariate
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import algebraic_tree
 from sage_redct.dfinite.trees import (
@@ -88,7 +89,15 @@ def partial_fractions(tree: Tree, name: str, region: Region) -> tuple[Tree, list
 
     for factor, count in irreducible_factors(value.denominator):
         for root in roots_of(factor, field):
-            found = principal(Approach(name, root, 1), count, -1)
+            if count == 1 and degree(factor) == 2:
+                slope = field.fraction(value.denominator.derivative(name))
+                top, bottom = (
+                    tree_of(each).at({name: root})
+                    for each in (field.fraction(value.numerator), slope)
+                )
+                found = {1: simplified(top / bottom)}
+            else:
+                found = principal(Approach(name, root, 1), count, -1)
             poles += (Pole(root, order, each) for order, each in found.items())
     excess = degree(value.numerator) - degree(value.denominator)
     found = principal(Approach(name, INFINITY, -1), excess, 0) if excess >= 0 and value else {}

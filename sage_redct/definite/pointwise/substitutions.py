@@ -11,7 +11,7 @@ from sage_redct.definite.pointwise.branches import taken_apart
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_real, real_sign
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.reader import formula_of, scalar_of
-from sage_redct.dfinite.rewriting import multiplied_out, with_sines
+from sage_redct.dfinite.rewriting import multiplied_out, with_exponentials, with_sines
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (
     BINDERS,
@@ -228,13 +228,17 @@ class _Substitution:
         slopes = list(_slopes(self.body, self.name))
         kinds = {is_frequency for is_frequency, _ in slopes}
         if (
-            len(kinds) != 1
+            not kinds
             or _has_antiderivative(self.body, self.name)
             or _is_readable(self.body, self.name, self.integers)
         ):
             raise _NoSubstitutionError
-        unit = _unit([slope for _, slope in slopes], self.integers)
-        return self.trigonometric(unit) if kinds.pop() else self.hyperbolic(unit)
+        if kinds == {True}:
+            return self.trigonometric(_unit([slope for _, slope in slopes], self.integers))
+        # Beside real exponentials, a wave becomes a complex power.
+        self.body = with_exponentials(self.body, self.name)
+        rates = [slope for is_frequency, slope in slopes if not is_frequency]
+        return self.hyperbolic(_unit(rates, self.integers))
 
 
 def with_algebraic_integrands(tree: Tree, integers: frozenset[str]) -> tuple[Tree, list[str]]:

@@ -261,5 +261,5 @@ def _ball_text(ball: Any) -> str:
     return (
         str(to_number(ball, 53))
         if ball.rel_accuracy_bits() >= 53 or ball.is_zero()
-        else ball.str(15)
+        else ball.str(6, more=True)
     )
