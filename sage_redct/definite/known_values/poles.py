@@ -27,8 +27,8 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.operators.generators import Derivation
 
-# The field of the roots grows with the factorial of the degree.
-LARGEST_DEGREE = 3
+# Of a cyclotomic factor. For any other cubic, the field of the roots is already too slow.
+LARGEST_DEGREE = 8
 
 
 class Pole(NamedTuple):
@@ -53,7 +53,7 @@ def roots_of(factor: Polynomial, field: Field) -> list[Tree]:
         return [tree_of(-monic[1] / 2) + sign * root for sign in (1, -1)]
     if field.names_in([factor]) == {field.names[0]}:
         polynomial = univariate(factor, 0)
-        if len(monic) <= LARGEST_DEGREE or (polynomial.is_cyclotomic() and len(monic) <= 8):
+        if len(monic) <= LARGEST_DEGREE and polynomial.is_cyclotomic():
             return [algebraic_tree(root) for root in polynomial.roots(QQbar, multiplicities=False)]
     raise UndecidedError
 
