@@ -7,6 +7,7 @@ import random_integrals
 import random_series
 from claims import compare, meets
 from oracle import Oracle
+from random_analysis import Case, check_case
 from support import parse
 
 
@@ -19,6 +20,19 @@ def test_sample(generator, seeds):
     outcomes = Counter(map(generator.check, seeds))
     # Refusing everything, or stating conditions that never hold, must not pass.
     assert outcomes["checked"] + outcomes["checked with gaps"] >= len(seeds) / 3, outcomes
+
+
+@pytest.mark.parametrize(
+    ("body", "lower", "upper", "operators"),
+    [
+        # The limit at an end on a cut depends on the side from which it is reached.
+        ("arccosh(t*x)", "0", "1", "Dt"),
+        ("exp(-t*x)/(1 + x^2)", "oo", "0", "Dt"),
+    ],
+)
+def test_awkward_ends(body, lower, upper, operators):
+    case = Case("integrate", body, lower, upper, operators)
+    assert {check_case(case, seed) for seed in range(3)} <= {"checked", "refused"}
 
 
 @pytest.mark.parametrize(

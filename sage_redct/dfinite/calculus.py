@@ -125,6 +125,8 @@ def apply_operator(operator: Vector, generators: Sequence[Generator], tree: Tree
 def on_fixed_range(body: Tree, name: str, lower: Tree, upper: Tree) -> tuple[Tree, Tree, Tree]:
     """An integrand and bounds after the change of variable that makes the finite bounds 0 and 1."""
     x = symbol(name)
+    if lower == INFINITY or upper == MINUS_INFINITY:
+        return on_fixed_range(-body, name, upper, lower)
     if lower == MINUS_INFINITY and upper == INFINITY:
         return body, lower, upper
     if upper == INFINITY:

@@ -11,12 +11,13 @@ from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.numerics.estimates import estimate
 from sage_redct.definite.numerics.extrapolation import size
 from sage_redct.definite.pointwise.conditions import Kind, UnknownError, condition
+from sage_redct.definite.pointwise.constant_signs import with_plain_numbers
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.witnesses import Point, points
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import BINDERS, Tree, number, symbol
+from sage_redct.dfinite.trees import BINDERS, IMAGINARY_UNIT, Tree, number, symbol
 
 BITS, EFFORT = 16, 4000
 # Regions are about large values of their integers.
@@ -44,6 +45,17 @@ def _samples(tree: Tree, symbols: frozenset[str], region: Region) -> list[Point]
     )
 
 
+def _turned(point: Point, region: Region) -> list[Point]:
+    """Points above and below the axis: an end on a cut has a limit for each side."""
+    known, names = region.context.so_far().conditions, point.keys() - set(region.integers)
+    turned = (
+        point | {name: with_plain_numbers(point[name] * turn) for name in names}
+        for turn in (IMAGINARY_UNIT, -IMAGINARY_UNIT, -1)
+        if names
+    )
+    return [p for p in turned if all(c.holds_at(p) for c in known if c.symbols <= p.keys())]
+
+
 def _is_nested(tree: Tree) -> bool:
     """Limits inside limits may take more evaluations than we spend."""
     return tree.contains(lambda part: (spelled_out(part) or part).head in BINDERS)
@@ -64,7 +76,10 @@ def presume_convergence(held: Tree, approach: Approach, region: Region) -> None:
 def presume_limit(tree: Tree, limit: Tree, approach: Approach, region: Region) -> None:
     """Leave the gap that a boundary term tends to ``limit``."""
     name, rest = approach.variable, tree - limit
-    for point in _samples(rest, rest.symbols - {name}, region):
+    samples = _samples(rest, rest.symbols - {name}, region)
+    if samples and not approach.is_infinite:
+        samples += _turned(samples[0], region)
+    for point in samples:
 
         def largest(distance: int, point: Point = point) -> float:
             # Three neighbours, in case it oscillates.

@@ -135,6 +135,8 @@ class UnderTheSign:
     def _integral(self, reader: Reader) -> Series:
         body, _, lower, upper = self.held.arguments
         name = self.index.value
+        if lower == INFINITY or upper == MINUS_INFINITY:
+            body, lower, upper = -body, upper, lower
         if self.name in lower.symbols | upper.symbols:
             body, lower, upper = on_fixed_range(body, name, lower, upper)
         with suppress(*_FAILURES), self.context.trying():
