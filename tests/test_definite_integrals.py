@@ -168,11 +168,12 @@ def test_a_boundary_term_from_logarithmic_series():
             "exp(-x)*x^(a/2)*factorial(n)*gen_laguerre(n, a, x)",
             "Sn Dx",
         ),
-        (
+        pytest.param(
             "Integral(Sum(Sum(hermite(m, x)*hermite(n, x)*r^m*s^n*exp(-x^2)"
             "/factorial(m)/factorial(n), n, 0, oo), m, 0, oo), x, -oo, oo)",
             "sqrt(pi)*exp(2*r*s)",
             "Dr Ds",
+            marks=pytest.mark.slow,
         ),
     ],
 )

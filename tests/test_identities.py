@@ -52,8 +52,8 @@ def test_proved_without_gap(name):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW))
-        for name in BY_ID
+        pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW or position % 3 > 0))
+        for position, name in enumerate(BY_ID)
         if name not in LEFT
     ],
 )

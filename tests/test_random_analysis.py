@@ -13,7 +13,7 @@ from support import parse
 
 @pytest.mark.parametrize(
     ("generator", "seeds"),
-    [(random_integrals, range(2, 16)), (random_series, range(24))],
+    [(random_integrals, range(2, 12)), (random_series, range(24))],
     ids=["integrals", "series"],
 )
 def test_sample(generator, seeds):

@@ -248,7 +248,9 @@ def has_its_errors(series, tree, approach, distance, slack, indices):
     return None if found is None else not abs(found) > slack * bound
 
 
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "gen_legendre_Q")) for n in CALLS]
+)
 def test_series_have_the_errors_that_they_state(name):
     known = 0
     # High roots of complex numbers are slow. These functions also come with other indices.

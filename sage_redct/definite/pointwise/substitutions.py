@@ -64,6 +64,15 @@ def _has_antiderivative(body: Tree, name: str) -> bool:
     return is_polynomial and all(_has_antiderivative(each, name) for each in body.arguments)
 
 
+def _is_entire(body: Tree, name: str) -> bool:
+    def may_be_singular(part: Tree) -> bool:
+        is_polynomial = part.head == "^" and (part.arguments[1].integer or 0) > 0
+        is_plain = is_polynomial or part.head in ("+", "*", "symbol", "exp", "cos", "sin")
+        return name in part.symbols and not is_plain
+
+    return not body.contains(may_be_singular)
+
+
 def _slope_and_rest(argument: Tree, name: str) -> tuple[Tree, Tree]:
     slopes, rest = [], []
     for term in multiplied_out(argument):
@@ -171,15 +180,16 @@ class _Substitution:
             raise _NoSubstitutionError
         start = max(j for j, (sign, _) in signs.items() if sign != 1)
         ends = [first, *(ONE * j for j, pair in signs.items() if pair == (1, 1)), last]
-        bodies = defaultdict(list)
+        bodies, is_entire = defaultdict(list), _is_entire(self.body, self.name)
         for piece, pair in enumerate(pairwise(ends), start):
             bounds = tuple(simplified(call("cos", PI * end)) for end in pair)
             body = (
                 self._on_piece(self.body, unit, piece) * (1 - self.u**2) ** -HALF * direction / unit
             )
-            bodies[bounds[:: 1 if piece % 2 else -1]].append(body)
+            # In one integral, singularities of different pieces could cancel.
+            bodies[0 if is_entire else piece, bounds[:: 1 if piece % 2 else -1]].append(body)
         integrals = (
-            call("integrate", add(*each), self.u, *bounds) for bounds, each in bodies.items()
+            call("integrate", add(*each), self.u, *bounds) for (_, bounds), each in bodies.items()
         )
         return add(*integrals), call("cos", unit * self.t)
 
