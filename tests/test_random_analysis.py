@@ -27,6 +27,9 @@ def test_sample(generator, seeds):
     [
         # The limit at an end on a cut depends on the side from which it is reached.
         ("arccosh(t*x)", "0", "1", "Dt"),
+        ("(sqrt(t^2 + x^2) - t)*exp(x)/x^2", "0", "1", "Dt"),
+        # Sage moves (-1)^(-a) to another branch.
+        ("x^n/(x/2)^a", "-2", "-1", "Sn"),
         ("exp(-t*x)/(1 + x^2)", "oo", "0", "Dt"),
     ],
 )

@@ -84,6 +84,11 @@ def test_symmetry_does_not_pass_for_convergence(text, value):
     assert abs(numerical_value(to_tree(parse(text)), 30, {}, ()) - parse(value).n()) < 1e-6
 
 
+def test_a_product_of_bessel_functions_under_a_gaussian():
+    left = parse("Integral(u*bessel_J(nu, u)*bessel_J(nu + 1, u)*exp(-u^2), u, 0, oo)")
+    assert not prove_identity(left, 0)
+
+
 def test_a_refutation_prints_no_digit_that_it_does_not_know():
     verdict = prove_identity(parse("Integral(sqrt(1 + cos(2*u)), u, 0, pi)"), 0)
     assert verdict.status == "disproved"

@@ -265,6 +265,10 @@ def to_symbolic(tree: Tree) -> Any:
     if head in ("+", "*"):
         return add_vararg(*arguments) if head == "+" else mul_vararg(*arguments)
     if head == "^":
+        base, exponent = tree.arguments
+        if (base.rational or 0) < 0 and exponent.symbols and _is_negated(exponent):
+            # Sage would turn (-2)^(-a) into (-1/2)^a, which is on another branch.
+            return 1 / arguments[0] ** -arguments[1]
         return arguments[0] ** arguments[1]
     if isinstance(head, Derivative):
         positions = [index for index, order in enumerate(head.orders) for _ in range(order)]
@@ -281,6 +285,10 @@ def to_symbolic(tree: Tree) -> Any:
     if head in (*BINDERS, "product") or _sage_would_misread(tree):
         return function(*arguments, hold=True)
     return SR(function(*arguments))
+
+
+def _is_negated(tree: Tree) -> bool:
+    return (tree.operands("*")[0].rational or 0) < 0
 
 
 def _sage_would_misread(tree: Tree) -> bool:

@@ -65,6 +65,8 @@ def presume_convergence(held: Tree, approach: Approach, region: Region) -> None:
     """Leave the gap that a sum or an integral converges at one end."""
     kind = "sum" if held.head == "sum" else "integral"
     found = _samples(held, held.symbols, region) if not _is_nested(held.arguments[0]) else []
+    if found and not approach.is_infinite:
+        found += _turned(found[0], region)
     if not all(estimate(held, point, BITS, EFFORT).is_finite() for point in found):
         raise UnknownError(
             f"the {kind} of {describe(held.arguments[0])} is not known to converge as {approach}, "

@@ -121,10 +121,11 @@ class EulerIntegral:
             *(int(moebius(order // d)) * call("log", 1 - self.x ** int(d)) for d in divisors(order))
         )
 
-    def _terms(self, body: Tree) -> Iterator[_Term]:
+    def _terms(self, body: Tree, depth: int = 0) -> Iterator[_Term]:
         formula = formula_of(body, [Derivation(self.name)])
         ring = formula.ring
-        if ring.constants.moving_radicals:
+        # In a product of two neighbours, spelling one derivative out brings in the next.
+        if ring.constants.moving_radicals or depth > 4:
             raise UndecidedError
         for (shell, members), value in formula.terms.items():
             trees = [ring.tree((frozenset(), (member,))) for member in members]
@@ -139,7 +140,7 @@ class EulerIntegral:
             # A derivative is spelled with neighbouring functions.
             trees.remove(spelled)
             for part in multiplied_out(spelled, Tree.is_rational_function):
-                yield from self._terms(multiply(tree_of(value), outer, part, *trees))
+                yield from self._terms(multiply(tree_of(value), outer, part, *trees), depth + 1)
 
     def _shape(self, tree: Tree) -> _Shape:
         exponents: dict[Tree, Tree] = defaultdict(lambda: ZERO)

@@ -101,7 +101,9 @@ class _BySeries:
             derivations = [each for each in self.claim.moving if not isinstance(each, Shift)]
             given = context.knowledge.conditions
             claim = Claim(value, ZERO, derivations, {}, Cell.orthant({}), given)
-            if not value.symbols or not (outcome := self.decide(claim)):
+            # Only fewer symbols make this end.
+            is_smaller = value.symbols and value.symbols < self.claim.symbols
+            if not (is_smaller and (outcome := self.decide(claim))):
                 return False
             ledger = outcome.ledger
         context.ledger.absorb(ledger)
