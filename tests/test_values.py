@@ -99,3 +99,10 @@ def test_a_refutation_prints_no_digit_that_it_does_not_know():
 def test_singularities_of_different_half_turns_do_not_cancel(body):
     with pytest.raises((UndefinedSumError, NotImplementedError)):
         definite_integral(parse(f"Integral({body}, u, 0, 2*pi)"), operators="Sn" * ("-n" in body))
+
+
+def test_high_roots_are_printed_as_radicals():
+    (relation,) = definite_integral(
+        parse("u*airy_bi(-u)*exp(-t*u)"), "u", 0, parse("oo"), "Dt"
+    ).relations()
+    assert "?" not in str(relation.right_hand_side)

@@ -230,7 +230,7 @@ def _spelled(value: Any) -> Any:
     constant, *middle, _ = value.minpoly().list()
     if any(middle) or value.imag():
         return SR(value)
-    return value.real().sign() * SR(abs(constant)) ** to_rational(Fraction(1, order))
+    return value.real().sign() * SR(abs(constant)) ** (QQ(1) / order)
 
 
 def exact_number(tree: Tree) -> Any:
