@@ -1,13 +1,13 @@
 """Published identities, proved from their sides, their integers and their start alone."""
 
 import json
-import re
 from functools import cache, partial
 from pathlib import Path
 
-from sage.all import QQ, SR, sage_eval
+from sage.all import QQ, SR
 
-from sage_redct import functions, prove_identity
+from benchmarks.problems import expression
+from sage_redct import prove_identity
 
 FILE = Path(__file__).parent.parent / "tests" / "data" / "identities.json"
 
@@ -17,15 +17,8 @@ def load():
     return json.loads(FILE.read_text(encoding="utf-8"))
 
 
-def _side(text):
-    """Every name is a symbol, ``e`` and ``i`` too."""
-    names = set(re.findall(r"\b[a-z]\w*\b(?![(=])", text)) - {"pi", "oo", "euler_gamma"}
-    known = {name: getattr(functions, name) for name in functions.__all__}
-    return SR(sage_eval(text, known | {name: SR.var(name) for name in names}))
-
-
 def _task(entry):
-    sides = _side(entry["lhs"]), _side(entry["rhs"])
+    sides = expression(entry["lhs"]), expression(entry["rhs"])
     values = dict.fromkeys(entry["integers"], entry["start"] + 3) | entry["at"]
     point = {SR.var(name): QQ(value) for name, value in values.items()}
 

@@ -11,6 +11,7 @@ import re
 from pathlib import Path
 
 PRIME = 2**61 - 1
+CONSTANTS = {"pi", "oo", "True", "euler_gamma", "I"}
 
 
 def load(*groups):
@@ -22,10 +23,11 @@ def expression(text):
     """One of our own stored expressions, in which every name but a function's is a symbol."""
     from sage.all import SR, sage_eval
 
-    from sage_redct.functions import fibonacci
+    from sage_redct import functions
 
-    names = set(re.findall(r"[A-Za-z_]\w*\b(?![(=])", text)) - {"pi", "oo", "True"}
-    return sage_eval(text, {name: SR.var(name) for name in names} | {"fibonacci": fibonacci})
+    names = set(re.findall(r"[A-Za-z_]\w*\b(?![(=])", text)) - CONSTANTS
+    known = {name: getattr(functions, name) for name in functions.__all__}
+    return SR(sage_eval(text, known | {name: SR.var(name) for name in names}))
 
 
 def function(problem):

@@ -9,6 +9,7 @@ import signal
 import tempfile
 import traceback
 from argparse import ArgumentParser
+from collections import Counter
 
 FAILURES = ("FALSE", "FALSE WITH GAPS", "INTERNAL ERROR", "TIME-OUT", "CRASH")
 
@@ -71,3 +72,24 @@ def run(action, tasks, processes, seconds):
             yield task, "TIME-OUT", "\n".join(own[:3]), spent
         else:
             yield task, "CRASH", f"exit code {code}", spent
+
+
+def run_seeds(description, check, case_of, warm_up):
+    """The command line of a generator. It returns whether any case failed."""
+    arguments = parser(description, 20)
+    arguments.add_argument("count", type=int)
+    arguments.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
+    options, counts, total = arguments.parse_args(), Counter(), 0
+    # Sage's lazy imports are then done once, not in each child.
+    warm_up()
+    seeds = range(options.first, options.first + options.count)
+    for seed, outcome, message, seconds in run(check, seeds, options.processes, options.seconds):
+        counts[outcome] += 1
+        total += seconds
+        if outcome in FAILURES or options.verbose:
+            head = f"seed {seed}, {outcome}, {seconds:.1f} s: {case_of(seed)}"
+            print(f"{head}\n{message}".rstrip(), flush=True)
+    for outcome, number in counts.most_common():
+        print(f"{number:6}  {outcome}")
+    print(f"{total / options.count:.2f} s of CPU a case")
+    return any(counts[each] for each in FAILURES)

@@ -596,6 +596,10 @@ def _levin(term, last, order):
     first = last - order
     if not all(term(index) for index in range(first, last + 1)):
         return None
+    # Where the terms pass through zero, all orders agree on the partial sum at that place.
+    ratios = [term(index + 1) / term(index) for index in range(first, last)]
+    if any(mp.re(ratio / ratios[-1]) <= 0 for ratio in ratios):
+        return None
     partial, top, bottom = mp.fsum(map(term, range(first))), 0, 0
     weight = 1
     for step, index in enumerate(range(first, last + 1)):

@@ -1,7 +1,6 @@
 """What the generators of integrals and of series share: drawing a case, and judging its result."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -316,23 +315,6 @@ def _warm_up():
 
 
 def main(case_of, description):
-    parser = forked.parser(description, 20)
-    parser.add_argument("count", type=int)
-    parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
-    options, counts, total = parser.parse_args(), Counter(), 0
-    _warm_up()
-    for seed, outcome, message, seconds in forked.run(
-        lambda seed: check_case(case_of(seed), seed),
-        range(options.first, options.first + options.count),
-        options.processes,
-        options.seconds,
-    ):
-        counts[outcome] += 1
-        total += seconds
-        if outcome in forked.FAILURES or options.verbose:
-            text = message if outcome.startswith("FALSE") else f"{case_of(seed)}\n{message}"
-            print(f"seed {seed}, {outcome}, {seconds:.1f} s: {text.rstrip()}", flush=True)
-    for outcome, number in counts.most_common():
-        print(f"{number:6}  {outcome}")
-    print(f"{total / options.count:.2f} s of CPU a case")
-    return any(counts[each] for each in forked.FAILURES)
+    return forked.run_seeds(
+        description, lambda seed: check_case(case_of(seed), seed), case_of, _warm_up
+    )

@@ -101,6 +101,10 @@ BLOCKS = {
         "exp(-t*cosh(x))", "cosh(x)^{decay}", "exp(-t*x)/cosh(x)", "1/(t + cosh(x))",
         "exp(a*x)/(1 + exp(x))", "exp(-x)*(1 - exp(-x))^n", "sinh(x)/(t + cosh(x))^2",
     ],
+    "logarithmic": [
+        "x^{exponent}*log(x)^n", "x^{exponent}*(-log(x))^{exponent}", "(x^t - 1)/log(x)",
+        "x^{decay}*log(x)^{exponent}", "x^{exponent}*log(1/x)^{exponent}", "x^t*log(-log(x))",
+    ],
     "higher": [
         "Ei({argument})", "exp_integral_e1({rate}*x)", "exp_integral_e({order}, {rate}*x)",
         "sin_integral({rate}*x)", "cos_integral({rate}*x)", "sinh_integral({argument})",
@@ -160,6 +164,7 @@ SHAPES = [
     (2, "{special}*x^{exponent}*exp(-{rate}*x)", RAY),
     (3, "{angular}", [("0", "pi"), ("0", "pi/2"), ("0", "2*pi"), ("-pi", "pi"), ("0", "1")]),
     (1, "{hyperbolic}", RAY + LINE),
+    (1, "{logarithmic}", [*UNIT, *UNIT, ("1", "oo")]),
     (2, "{higher}*{extra}", FINITE + MOVING[:2] + RAY * 2),
     (1, "{higher}*x^{exponent}*exp(-{rate}*x)", RAY),
 ]

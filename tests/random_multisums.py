@@ -6,7 +6,6 @@ Random sums in two or three integers, with floors and nesting, against direct su
 
 import re
 import sys
-from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -181,27 +180,5 @@ def check(seed):
     return "agrees on a part of the box" if uncovered else "agrees on the whole box"
 
 
-def main():
-    parser = forked.parser(__doc__, 20)
-    parser.add_argument("count", type=int)
-    parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
-    options, counts, total = parser.parse_args(), Counter(), 0
-    # Sage's lazy imports are then done once, not in each child.
-    check(2)
-    seeds = range(options.first, options.first + options.count)
-    for seed, outcome, message, seconds in forked.run(
-        check, seeds, options.processes, options.seconds
-    ):
-        counts[outcome] += 1
-        total += seconds
-        if outcome != "agrees on the whole box" or options.verbose:
-            head = f"seed {seed}, {outcome}, {seconds:.1f} s: {random_sum(seed)[0]}"
-            print(f"{head}\n{message}".rstrip(), flush=True)
-    for outcome, number in counts.most_common():
-        print(f"{number:6}  {outcome}")
-    print(f"{total / options.count:.2f} s of CPU a case")
-    return any(counts[each] for each in forked.FAILURES)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(forked.run_seeds(__doc__, check, lambda seed: random_sum(seed)[0], lambda: check(2)))

@@ -78,3 +78,13 @@ def test_oracle_confirms_the_identity(name):
     entry = BY_ID[name]
     left, right = (evaluate(parse(entry[side]), known_point(entry)) for side in ("lhs", "rhs"))
     assert abs(left - right) < abs(right) / 10**8
+
+
+@pytest.mark.parametrize("name", ["dougall-5f4", "dougall-7f6"])
+def test_a_misprint_in_dougalls_sum_is_refuted_at_a_point_where_the_sides_differ(name):
+    entry = BY_ID[name]
+    right = entry["rhs"].replace("1+a-b-c,n", "2+a-b-c,n")
+    verdict = prove_identity(parse(entry["lhs"]), parse(right), integers="n")
+    assert verdict.status == "disproved"
+    point = verdict.point
+    assert abs(evaluate(entry["lhs"], point) / evaluate(right, point) - 1) > 1e-3

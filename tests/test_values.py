@@ -34,6 +34,11 @@ POINT = {"a": "2/7", "b": "3/5", "c": "19/7", "x": "1/9", "t": "3/2"}
         "Integral(1/((u + 1)*(u + 2)*(u^2 + 4)), u, 0, oo)",
         "Integral(airy_ai(u), u, 0, oo)",
         "Integral(1/cosh(u), u, -oo, oo)",
+        "Integral(u^b*(-log(u))^a, u, 0, 1)",
+        "Integral((u^a - u^b)/log(u), u, 0, 1)",
+        "Integral(log(log(u))/u^3, u, 1, oo)",
+        "Integral(u^a*exp(-b*u^2 - t/u^2), u, 0, oo)",
+        "Integral(u^2/sqrt(1 + u^2), u, 0, 1)",
     ],
 )
 def test_closed_form_without_a_shift(text):
@@ -51,6 +56,9 @@ TRUE = [
     ("Integral(cos(u)^(2*n), u, 0, pi)", "pi*binomial(2*n, n)/4^n", "n", []),
     ("Integral(u*sin(2*pi*(n + 1)*u), u, 0, 1)", "-1/(2*pi*(n + 1))", "n", []),
     ("Integral(exp(z*cos(u)), u, 0, pi)", "pi*bessel_I(0, z)", "", []),
+    ("Integral(u^a*log(u)^n, u, 0, 1)", "(-1)^n*factorial(n)/(a + 1)^(n + 1)", "n", ["Re(a) > -1"]),
+    ("Integral(exp(-z*cosh(u))*cosh(a*u), u, 0, oo)", "bessel_K(a, z)", "", ["Re(z) > 0"]),
+    ("Integral(cos(a*u)/cosh(u), u, 0, oo)", "pi/2/cosh(pi*a/2)", "", ["abs(Im(a)) < 1"]),
     ("Integral(exp(u^2), u, 0, x)", "sqrt(pi)*erfi(x)/2", "", []),
     (
         "Integral(exp(-u^2)*Sum(hermite(k, u)*t^k/factorial(k), k, 0, oo), u, -oo, oo)",

@@ -40,7 +40,8 @@ from sage_redct.dfinite.trees import (
 )
 from sage_redct.errors import TelescopingError
 
-_FAILURES = (
+# What ends one method of finding a series or a value.
+FAILURES = (
     UndecidedError,
     TelescopingError,
     NotImplementedError,
@@ -139,9 +140,9 @@ class UnderTheSign:
             body, lower, upper = -body, upper, lower
         if self.name in lower.symbols | upper.symbols:
             body, lower, upper = on_fixed_range(body, name, lower, upper)
-        with suppress(*_FAILURES), self.context.trying():
+        with suppress(*FAILURES), self.context.trying():
             return self._at_one_scale(reader, body, lower, upper, may_leave_gap=False)
-        with suppress(*_FAILURES), self.context.trying():
+        with suppress(*FAILURES), self.context.trying():
             return self._at_two_scales(reader, body, lower, upper)
         return self._at_one_scale(reader, body, lower, upper, may_leave_gap=True)
 
@@ -191,7 +192,7 @@ class UnderTheSign:
 
     def _justify(self, body: Tree, lower: Tree, upper: Tree, region: Region) -> bool:
         body = body.at(self.local)
-        with suppress(*_FAILURES), self.context.trying():
+        with suppress(*FAILURES), self.context.trying():
             self._require_fixed_disc(body, lower, upper, region)
             self._require_convergence(call(self.held.head, body, self.index, lower, upper))
             if self.context.ledger.gaps:

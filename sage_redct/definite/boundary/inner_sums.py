@@ -13,6 +13,7 @@ from typing import NamedTuple
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.equations import (
     Analysis,
@@ -24,7 +25,7 @@ from sage_redct.definite.boundary.equations import (
 from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
 from sage_redct.definite.boundary.summation import SHORT, Summation
 from sage_redct.definite.known_values.constants import finished
-from sage_redct.definite.known_values.integrals import FAILURES, finite_part
+from sage_redct.definite.known_values.integrals import finite_part
 from sage_redct.definite.known_values.series import series_value
 from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownError
 from sage_redct.definite.pointwise.context import Context, InnerRules

@@ -14,8 +14,8 @@ from math import prod
 
 from sage_redct.arithmetic.polynomials import degree, irreducible_factors, leading_coefficient
 from sage_redct.definite.asymptotics.series import UndecidedError
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.boundary.equations import Analysis, quantity_of
-from sage_redct.definite.known_values.integrals import FAILURES
 from sage_redct.definite.known_values.poles import roots_of
 from sage_redct.definite.known_values.series import Hypergeometric, by_euler
 from sage_redct.definite.pointwise.constant_signs import compare_modulus

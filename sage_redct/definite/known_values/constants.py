@@ -5,7 +5,6 @@ from fractions import Fraction
 from functools import cache
 from math import factorial, floor, lcm
 
-from flint import fmpq
 from sage.matrix.constructor import matrix
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -20,7 +19,7 @@ from sage_redct.definite.pointwise.evaluation import regular
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.calculus import derivative
-from sage_redct.dfinite.records.coefficients import rising
+from sage_redct.dfinite.records.coefficients import even_zeta, rising
 from sage_redct.dfinite.rewriting import calls_in, mapped_calls
 from sage_redct.dfinite.symbolic import algebraic_tree
 from sage_redct.dfinite.trees import (
@@ -124,10 +123,7 @@ def with_fewest_gammas(tree: Tree) -> Tree:
 
 
 def _zeta(count: int) -> Tree:
-    if count % 2:
-        return call("zeta", count)
-    bernoulli = abs(fmpq.bernoulli(count))
-    return Fraction(int(bernoulli.p), int(bernoulli.q) * 2 * factorial(count)) * (2 * PI) ** count
+    return call("zeta", count) if count % 2 else even_zeta(count)
 
 
 def _digamma(x: Fraction) -> Tree:

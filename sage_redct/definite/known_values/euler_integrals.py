@@ -29,6 +29,7 @@ from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.rewriting import mapped_calls, multiplied_out
 from sage_redct.dfinite.trees import (
+    HALF,
     ONE,
     ZERO,
     Tree,
@@ -162,8 +163,11 @@ class EulerIntegral:
                         exponents[tree_of(value.field.fraction(part) / constant)] += (
                             sign * count * exponent
                         )
-        parts = self._polynomial(growth)
-        growth = add(*(c * self.x**power for power, c in enumerate(parts) if power))
+        parts = enumerate(self._polynomial(growth * self.x**LARGEST_POWER), -LARGEST_POWER)
+        terms = {power: c * self.x**power for power, c in parts if power and c != ZERO}
+        growth, essential = add(*terms.values()), [terms[power] for power in terms if power < 0]
+        if essential:
+            tree *= call("exp", -add(*essential))
         series = expand(tree, Approach(self.name, ZERO, 1), self.region, 2)
         leading, scale, order, _ = series.factored()
         exponents = {key: each for key, e in exponents.items() if (each := simplified(e)) != ZERO}
@@ -275,14 +279,30 @@ class EulerIntegral:
             raise UndecidedError
         return last, len(others)
 
+    def _of_exponential(self, decay: Tree, s: Tree) -> Tree:
+        """The Mellin transform of ``exp(-p x^m)``, or of ``exp(-p x^m - q/x^m)``."""
+        last = max(
+            decay.operands("+"),
+            key=lambda each: len(self._polynomial(each * self.x**LARGEST_POWER)),
+        )
+        rate, size = self._monomial(last)
+        require(self.region, Kind.OFF_CUT, rate)
+        if last == decay:
+            return gamma(s / size) * rate ** (-s / size) / size
+        other = simplified((decay - last) * self.x**size)
+        if self.name in other.symbols:
+            raise UndecidedError
+        for each in (rate, other):
+            require(self.region, Kind.RIGHT, each)
+        bessel = call("bessel_K", s / size, 2 * rate**HALF * other**HALF)
+        return 2 * bessel * other ** (s / size / 2) * rate ** (-s / size / 2) / size
+
     def _gamma(self, shape: _Shape, logarithm: Tree | None, s: Tree) -> tuple[Tree, Tree]:
         exponents, factors = shape.exponents, list(shape.exponents)
         if shape.growth != ZERO:
             if factors or logarithm is not None:
                 raise UndecidedError
-            rate, size = self._monomial(-shape.growth)
-            require(self.region, Kind.OFF_CUT, rate)
-            return gamma(s / size) * rate ** (-s / size) / size, ONE
+            return self._of_exponential(-shape.growth, s), ONE
         if logarithm is not None:
             own = self._shape(logarithm)
             if (

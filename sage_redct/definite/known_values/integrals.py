@@ -6,18 +6,18 @@ from math import lcm
 
 from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors
 from sage_redct.definite.asymptotics.series import UndecidedError
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.known_values.constants import finished
 from sage_redct.definite.known_values.euler_integrals import EulerIntegral
 from sage_redct.definite.pointwise.branches import Factor, taken_apart
 from sage_redct.definite.pointwise.constant_signs import is_real, real_sign
-from sage_redct.definite.pointwise.evaluation import UndefinedTermError
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.ranges import UnitRange, radicands
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.calculus import derivative, on_fixed_range
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import formula_of, scalar_of
-from sage_redct.dfinite.rewriting import calls_in, with_exponentials
+from sage_redct.dfinite.rewriting import calls_in, mapped_calls, with_exponentials
 from sage_redct.dfinite.trees import (
     BINDERS,
     HALF,
@@ -29,21 +29,12 @@ from sage_redct.dfinite.trees import (
     Tree,
     add,
     call,
+    fresh_symbol,
     multiply,
     symbol,
     tree_of,
 )
-from sage_redct.errors import TelescopingError
 from sage_redct.operators.generators import Derivation
-
-# What ends the search for a value by one method.
-FAILURES = (
-    UndecidedError,
-    UndefinedTermError,
-    ZeroDivisionError,
-    TelescopingError,
-    NotImplementedError,
-)
 
 # An integrand, and whether it is over (0, 1) or else over (0, infinity).
 Standard = tuple[Tree, bool]
@@ -101,8 +92,8 @@ class _Search:
         if size == 2:
             yield self._substituted(body, 1 - x**2, True, -1)
             yield self._substituted(body, x**2 / (1 + x**2), False)
-        if size == 2 and (position := self._euler(body)):
-            yield self._substituted(body, position, True)
+        if size == 2 and (changed := self._euler(body)):
+            yield changed, True
         for line, sign in ((x, 1), (1 - x, -1)):
             mirrored, _ = self._substituted(body, line, True, sign)
             if sign < 0:
@@ -128,7 +119,16 @@ class _Search:
             return None
         first, last = b / (2 * c**HALF), whole**HALF - c**HALF
         u = first + (last - first) * self.x
-        return (2 * c**HALF * u - b) / (a - u**2)
+        position, root = (2 * c**HALF * u - b) / (a - u**2), fresh_symbol("root", body.symbols)
+
+        def rule(part: Tree) -> Tree | None:
+            is_root = (
+                part.head == "^" and part.arguments[0] == square and part.arguments[1].rational
+            )
+            return root ** (2 * part.arguments[1]) if is_root else None
+
+        changed, _ = self._substituted(mapped_calls(body, rule), position, True)
+        return changed.at({root.value: c**HALF + position * u})
 
     def _third_points(self, body: Tree) -> list[Tree]:
         """The one real branch point outside the range, if there is just one."""

@@ -22,7 +22,8 @@ from sage_redct.arithmetic.polynomials import (
 )
 from sage_redct.definite.asymptotics.series import UndecidedError
 from sage_redct.definite.asymptotics.sum_tails import converges
-from sage_redct.definite.known_values.integrals import FAILURES, finite_part
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
+from sage_redct.definite.known_values.integrals import finite_part
 from sage_redct.definite.known_values.poles import partial_fractions, roots_of
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value

@@ -1,4 +1,4 @@
-"""Trigonometric and hyperbolic integrands, made algebraic by a change of variable."""
+"""Trigonometric, hyperbolic and logarithmic integrands, made D-finite by a change of variable."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -62,6 +62,19 @@ def _has_antiderivative(body: Tree, name: str) -> bool:
         body.head == "^" and (body.arguments[1].integer or 0) > 0
     )
     return is_polynomial and all(_has_antiderivative(each, name) for each in body.arguments)
+
+
+def _has_power_of_logarithm(body: Tree, name: str) -> bool:
+    """One that is not D-finite."""
+
+    def is_logarithm(part: Tree) -> bool:
+        return part.head == "log" and name in part.symbols
+
+    def is_obstacle(part: Tree) -> bool:
+        is_hard = part.head == "log" or (part.head == "^" and (part.arguments[1].integer or 0) <= 0)
+        return is_hard and any(map(is_logarithm, part.arguments[0].operands("*")))
+
+    return body.contains(is_obstacle)
 
 
 def _is_entire(body: Tree, name: str) -> bool:
@@ -204,6 +217,12 @@ class _Substitution:
         outer = ONE if rest == ZERO else call("exp", self._with_powers(rest, unit))
         return self.u ** -_multiple(slope, unit) * outer
 
+    def _tidy(self, tree: Tree) -> Tree:
+        """The new variable is positive."""
+        return taken_apart(
+            tree, lambda factors: [1 if base == self.u else None for base, _ in factors]
+        )
+
     def hyperbolic(self, unit: Tree) -> tuple[Tree, Tree]:
         u = self.u
         known = {INFINITY: ZERO, MINUS_INFINITY: INFINITY, ZERO: ONE}
@@ -213,13 +232,7 @@ class _Substitution:
             known.get(end) or simplified(call("exp", -unit * end))
             for end in (self.lower, self.upper)
         )
-
-        def tidy(tree: Tree) -> Tree:
-            return taken_apart(
-                tree, lambda factors: [1 if base == u else None for base, _ in factors]
-            )
-
-        body = tidy(self._with_powers(self.body, unit) / (u * unit))
+        body = self._tidy(self._with_powers(self.body, unit) / (u * unit))
         is_essential = body.contains(lambda part: part.head == "exp" and u.value in part.symbols)
         with suppress(NotDFiniteError, NotImplementedError):
             # An even integrand may have a Mellin transform over the whole line only.
@@ -227,14 +240,38 @@ class _Substitution:
                 is_essential
                 and (first, last) == (ZERO, ONE)
                 and not formula_of(
-                    tidy(body.at({u.value: 1 / u})) / u**2 - body, [Derivation(u.value)]
+                    self._tidy(body.at({u.value: 1 / u})) / u**2 - body, [Derivation(u.value)]
                 )
             ):
                 body, last = body / 2, INFINITY
         return call("integrate", body, u, first, last), call("exp", -unit * self.t)
 
+    def logarithmic(self) -> tuple[Tree, Tree]:
+        """For ``log(t)^a`` or ``1/log(t)``, on a range where the logarithm keeps its sign."""
+        t, u = self.t, self.u
+        sign = {(ZERO, ONE): -1, (ONE, INFINITY): 1}.get((self.lower, self.upper))
+        if sign is None:
+            raise _NoSubstitutionError
+
+        def exponent_of(part: Tree) -> Tree | None:
+            base, exponent = part.arguments if part.head == "^" else (part, ONE)
+            return sign * exponent if base == t and self.name not in exponent.symbols else None
+
+        def changed(part: Tree) -> Tree:
+            if exponent := exponent_of(part):
+                return call("exp", exponent * u)
+            exponent = exponent_of(part.arguments[0]) if part.head == "log" else None
+            return exponent * u if exponent and exponent.rational else part.mapped(changed)
+
+        body = self._tidy(changed(self.body) * call("exp", sign * u))
+        if not _is_readable(body, u.value, self.integers):
+            raise _NoSubstitutionError
+        return call("integrate", body, u, ZERO, INFINITY), sign * call("log", t)
+
     def result(self) -> tuple[Tree, Tree]:
         """The new expression, and the new variable in terms of the old one."""
+        if _has_power_of_logarithm(self.body, self.name):
+            return self.logarithmic()
         slopes = list(_slopes(self.body, self.name))
         kinds = {is_frequency for is_frequency, _ in slopes}
         if (

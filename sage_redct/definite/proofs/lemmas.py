@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sage_redct.definite.known_values.integrals import FAILURES
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.known_values.poles import partial_fractions
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import Ledger

@@ -13,7 +13,7 @@ from sage.rings.qqbar import QQbar
 from sage_redct.definite.known_values.constants import cotangent_derivative
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value, enclosure, is_real
-from sage_redct.dfinite.rewriting import calls_in, mapped_calls, multiplied_out
+from sage_redct.dfinite.rewriting import calls_in, mapped_calls, multiplied_out, with_exponentials
 from sage_redct.dfinite.trees import EULER_GAMMA, HALF, PI, Tree, add, call, gamma, multiply, power
 
 # The size of the lattice in which a relation between logarithms is sought, and of its entries.
@@ -34,32 +34,47 @@ def with_psi(value: Tree) -> Tree:
     return mapped_calls(value, rule)
 
 
+def _moving_terms(argument: Tree) -> list[Tree]:
+    terms = (each for each in argument.operands("+") if each.rational is None)
+    return sorted(terms, key=lambda term: repr(term / leading_number(term)))
+
+
+def _slope(argument: Tree) -> Fraction:
+    return next(map(leading_number, _moving_terms(argument)), Fraction(0))
+
+
 def _direction(part: Tree) -> tuple[Tree, Fraction] | None:
     """The argument of gamma or psi, up to a constant, as a multiple of a standard form."""
     if part.head not in ("gamma", "psi") or (
         part.head == "psi" and part.arguments[0].integer is None
     ):
         return None
-    terms = sorted(
-        (each for each in part.arguments[-1].operands("+") if each.rational is None),
-        key=lambda t: repr(t / leading_number(t)),
-    )
+    terms = _moving_terms(part.arguments[-1])
     return (add(*terms) / leading_number(terms[0]), leading_number(terms[0])) if terms else None
 
 
+def without_complex_waves(value: Tree) -> Tree:
+    """Beside complex numbers, sines and cosines become exponentials."""
+    is_complex = value.contains(lambda part: part.head in ("I", "algebraic"))
+    return with_exponentials(value) if is_complex else value
+
+
 def with_reflections(value: Tree) -> Tree:
-    """Where an argument occurs with both signs."""
+    """Where an argument occurs with both signs. Bessel's ``K`` is even in its index."""
     directions = filter(None, map(_direction, calls_in(value, ("gamma", "psi"))))
     rising = {form for form, slope in directions if slope > 0}
 
     def rule(part: Tree) -> Tree | None:
         found, x = _direction(part), part.arguments[-1]
+        if part.head == "bessel_K" and _slope(part.arguments[0]) < 0:
+            return call("bessel_K", -part.arguments[0], x)
         if not found or found[1] > 0 or found[0] not in rising:
             return None
         if part.head == "gamma":
-            return PI / (call("sin", PI * x) * gamma(1 - x))
+            return PI / (without_complex_waves(call("sin", PI * x)) * gamma(1 - x))
         order = int(part.arguments[0].value)
-        return (-1) ** order * call("psi", order, 1 - x) - cotangent_derivative(order, x)
+        wave = without_complex_waves(cotangent_derivative(order, x))
+        return (-1) ** order * call("psi", order, 1 - x) - wave
 
     return mapped_calls(value, rule)
 

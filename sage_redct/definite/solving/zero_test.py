@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
+from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
 from sage_redct.definite.known_values.constants import with_fewest_gammas, with_plain_constants
-from sage_redct.definite.known_values.integrals import FAILURES
 from sage_redct.definite.known_values.series import Hypergeometric, by_euler
 from sage_redct.definite.pointwise.branches import under_conditions
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
@@ -20,9 +20,10 @@ from sage_redct.definite.solving.functional_equations import (
     with_independent_logarithms,
     with_psi,
     with_reflections,
+    without_complex_waves,
 )
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
-from sage_redct.dfinite.rewriting import mapped_calls, with_exponentials, with_sines
+from sage_redct.dfinite.rewriting import mapped_calls, with_sines
 from sage_redct.dfinite.trees import (
     BINDERS,
     ONE,
@@ -78,9 +79,7 @@ def _rewritings(context: Context) -> list[Callable[[Tree], Tree]]:
         lambda value: with_finest_arguments(with_reflections(value)),
         lambda value: with_collected_numbers(with_fewest_gammas(with_plain_constants(value))),
         with_independent_logarithms,
-        lambda value: (
-            with_exponentials(value) if value.contains(lambda p: p.head == "I") else value
-        ),
+        without_complex_waves,
         lambda value: under_conditions(value, context),
     ]
 

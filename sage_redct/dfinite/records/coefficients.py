@@ -6,7 +6,7 @@ from math import factorial
 
 from flint import fmpq
 
-from sage_redct.dfinite.trees import ONE, Operand, Tree, as_tree, multiply
+from sage_redct.dfinite.trees import ONE, PI, Operand, Tree, as_tree, multiply
 
 
 def rising(start: Operand, count: int) -> Tree:
@@ -20,6 +20,10 @@ def choose(top: Operand, count: int) -> Tree:
 def bernoulli(index: int) -> Fraction:
     value = fmpq.bernoulli(index)
     return Fraction(int(value.p), int(value.q))
+
+
+def even_zeta(count: int) -> Tree:
+    return (2 * PI) ** count * abs(bernoulli(count)) / (2 * factorial(count))
 
 
 def hypergeometric_term(upper: Sequence[Operand], lower: Sequence[Operand], index: int) -> Tree:

@@ -1,10 +1,8 @@
 """Exponentials, logarithms, trigonometric and hyperbolic functions, and their inverses."""
 
-from math import factorial
-
 from flint import acb
 
-from sage_redct.dfinite.records.coefficients import bernoulli
+from sage_redct.dfinite.records.coefficients import bernoulli, even_zeta
 from sage_redct.dfinite.records.record import (
     LONGEST_FORMULA,
     Facts,
@@ -130,7 +128,7 @@ def _zeta_value(facts: Facts, s: Tree) -> Tree | None:
         return None
     if count <= 0:
         return number((-1) ** -count * bernoulli(1 - count) / (1 - count))
-    return None if count % 2 else (2 * PI) ** count * abs(bernoulli(count)) / (2 * factorial(count))
+    return None if count % 2 else even_zeta(count)
 
 
 def _arctanh_near(facts: Facts, point: Tree, depth: int, x: Tree) -> Tree | None:

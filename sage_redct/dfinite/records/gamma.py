@@ -9,9 +9,9 @@ from fractions import Fraction
 from math import factorial
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
-from sage_redct.dfinite.records.coefficients import rising
+from sage_redct.dfinite.records.coefficients import bernoulli, rising
 from sage_redct.dfinite.records.record import (
     Facts,
     Locus,
@@ -82,10 +82,7 @@ def _psi_far(facts: Facts, ray: Ray, order: Tree, z: Tree) -> Tree | None:
         return None
     terms = [call("log", z) if not count else -factorial(count - 1) * (-z) ** -count]
     for i in range(1, ray.depth + 1):
-        bernoulli = fmpq.bernoulli(i)
-        weight = Fraction(
-            int(bernoulli.p) * factorial(count + i - 1), int(bernoulli.q) * factorial(i)
-        )
+        weight = bernoulli(i) * factorial(count + i - 1) / factorial(i)
         terms.append(-weight * (-z) ** (-count - i))
     return add(*terms, big_o(z ** (-count - ray.depth - 1)))
 
