@@ -157,8 +157,12 @@ def fault_of(relation, points, names, value):
             * value(*(each + step for each, step in zip(point, steps, strict=True)))
             for steps, coefficient in terms
         )
-        found = oracle.value(right, {name: str(each) for name, each in named.items()})
-        if not abs(found - float(left)) <= 1e-9 * (1 + abs(float(left))):
+        # Large terms of a right-hand side can cancel, so a mismatch is tried with more digits.
+        for order in (0, 8):
+            found = oracle.value(right, {name: str(each) for name, each in named.items()}, order)
+            if abs(found - float(left)) <= 1e-9 * (1 + abs(float(left))):
+                break
+        else:
             return f"{relation} for {relation.region} has the sides {left} and {found} at {named}"
     return None
 
