@@ -131,12 +131,15 @@ class Tree:
 
     def linear(self) -> dict[str, Fraction] | None:
         """The rational coefficients by symbol, the constant under ``""``; or ``None``."""
-        result = {"": Fraction(0)}
+        result = {"": ZERO.value}
         for term in self.operands("+"):
             coefficient, rest = _split_number(term)
-            if rest.head != "symbol" and rest != ONE:
+            if rest.head == "symbol":
+                result[rest.value] = coefficient
+            elif rest == ONE:
+                result[""] = coefficient
+            else:
                 return None
-            result["" if rest == ONE else rest.value] = coefficient
         return result
 
     def mapped(self, transform: Callable[[Tree], Tree]) -> Tree:

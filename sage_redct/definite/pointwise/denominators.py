@@ -28,19 +28,20 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
 
     Parameters count as generic, and their special values go to the context.
     """
-    factors: dict[tuple[object, ...], list[Polynomial]] = region.context.cache.setdefault(
+    factors: dict[tuple[object, ...], dict[Tree, Polynomial]] = region.context.cache.setdefault(
         "factors", {}
     )
-    found: dict[str, Polynomial] = {}
+    found: dict[Tree, Polynomial] = {}
     for polynomial in polynomials:
         if not polynomial:
             return False
         if not polynomial.is_constant():
-            key = field.names, str(polynomial)
+            key = field.names, tuple(field.meanings.values()), str(polynomial)
             if key not in factors:
-                factors[key] = [f for f, _ in irreducible_factors(field.rationalize(polynomial)[1])]
-            found |= {str(factor): factor for factor in factors[key]}
-    return all(_avoid_factor(factor, field, region) for factor in found.values())
+                pairs = irreducible_factors(field.rationalize(polynomial)[1])
+                factors[key] = {polynomial_tree(factor, field): factor for factor, _ in pairs}
+            found |= factors[key]
+    return all(_avoid_factor(factor, tree, field, region) for tree, factor in found.items())
 
 
 def note_leading_part(operator: Vector, generator: Generator, region: Region) -> None:
@@ -52,8 +53,8 @@ def note_leading_part(operator: Vector, generator: Generator, region: Region) ->
     region.context.leave_gap(*independence_assumptions(field, field.names_in(parts)))
 
 
-def _avoid_factor(factor: Polynomial, field: Field, region: Region) -> bool:
-    names, tree = field.names_in([factor]), polynomial_tree(factor, field)
+def _avoid_factor(factor: Polynomial, tree: Tree, field: Field, region: Region) -> bool:
+    names = field.names_in([factor])
     if not names.issubset(region.integers):
         if len(factor) > 1 and (tree.symbols or not is_surely_nonzero(tree)):
             # Only here does truth, and not just minimality, need the constants to be unrelated.

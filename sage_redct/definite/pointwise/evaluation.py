@@ -68,8 +68,14 @@ def regular(tree: Tree, region: Region, values: Mapping[str, Tree] | None = None
 class _Evaluator:
     def __init__(self, region: Region, values: Mapping[str, Tree]) -> None:
         self.region, self.values = region, values
+        self._known: dict[Tree, Tree] = {}
 
     def value(self, tree: Tree) -> Tree:
+        if tree not in self._known:
+            self._known[tree] = self._value(tree)
+        return self._known[tree]
+
+    def _value(self, tree: Tree) -> Tree:
         head = tree.head
         if not tree.arguments:
             return tree.at(self.values)
