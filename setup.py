@@ -13,10 +13,11 @@ setup(
     package_data={"sage_redct": ["py.typed"]},
     python_requires=">=3.11",
     # Sage is left out on purpose: pip would lay passagemath over an existing SageMath.
-    install_requires=["python-flint>=0.9", "tqdm>=4.60"],
+    install_requires=["numpy>=1.22", "python-flint>=0.9", "threadpoolctl>=3", "tqdm>=4.60"],
     extras_require={
         "passagemath": ["passagemath-standard>=10.8.13,<10.9"],
-        "test": ["pytest", "hypothesis", "nbclient", "nbformat", "sphinx"],
+        "cluster": ["distributed"],
+        "test": ["pytest", "hypothesis", "nbclient", "nbformat", "sphinx", "distributed"],
         "lint": ["ruff", "mypy", "import-linter"],
         "notebooks": ["jupyterlab"],
     },

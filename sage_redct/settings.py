@@ -13,11 +13,12 @@ class Limits:
     - ``rank`` -- the dimension of the module that holds a function
     - ``pole_distance`` -- the distance between singularities that differ by an integer
     - ``degree`` -- an integer exponent, or the degree or pole order of a certificate
+    - ``size`` -- the estimated number of digits in an answer with its certificate
 
     EXAMPLES::
 
         sage: limits
-        Limits(rank=256, pole_distance=10000, degree=10000)
+        Limits(rank=256, pole_distance=10000, degree=10000, size=10000000000)
         sage: limits.rank = 512
         sage: limits.rank = 256
     """
@@ -25,9 +26,14 @@ class Limits:
     rank: int = 256
     pole_distance: int = 10_000
     degree: int = 10_000
+    size: int = 10**10
 
 
 limits = Limits()
+
+
+def check_size(digits: int) -> None:
+    check_limit("size", digits, "the estimated number of digits in the answer")
 
 
 def check_limit(name: str, value: int, subject: object, times: int = 1) -> None:

@@ -33,17 +33,18 @@ class Echelon:
         self.kept: set[Any] = set()
         self.kernel: list[Witness] = []
 
-    def insert(self, vector: Vector, witness: Witness) -> None:
-        """Add the relation that ``vector`` is the image of ``witness``."""
+    def insert(self, vector: Vector, witness: Witness) -> Any:
+        """Add the relation that ``vector`` is the image of ``witness``; return its pivot, if any."""
         unit = self.field.unit
         while vector:
             pivot = max(vector.entries.keys() - self.kept, key=self.priority)
             if pivot not in self.rows:
                 self._solve_for(pivot, vector, witness)
-                return
+                return pivot
             vector, used = self.substitute(vector, [pivot])
             witness = Witness([(unit, unit, witness), (-unit, unit, used)])
         self.kernel.append(witness)
+        return None
 
     def _solve_for(self, pivot: Any, vector: Vector, witness: Witness) -> None:
         monic = vector.monic(pivot)

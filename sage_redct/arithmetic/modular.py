@@ -2,13 +2,13 @@
 Linear independence, decided by Sage's matrices over a prime field at a random point.
 
 Independence at a point proves independence. Dependence at a point is only a hint, which the
-caller must confirm exactly; :class:`UnluckyPointError` says that it could not.
+caller must confirm exactly, or else raise ``UnluckyPointError``.
 """
 
-from collections.abc import Callable
+from copy import copy
 from functools import cache
 from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
 from flint import nmod_poly
 from sage.matrix.matrix_space import MatrixSpace
@@ -17,26 +17,13 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import coefficients
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.effort import spend
 
 # The largest primes for which Sage has its fast dense matrices.
 PRIMES = (8388593, 8388587, 8388581, 8388571, 8388547, 8388539, 8388473, 8388461)
-ATTEMPTS = 12
-
-Result = TypeVar("Result")
-
-
-class UnluckyPointError(ArithmeticError):
-    """A dependence seen at the random point does not hold exactly."""
-
-
-def with_lucky_point(attempt: Callable[[Random], Result]) -> Result:
-    """Run ``attempt`` with seeded generators until it meets no unlucky point."""
-    for seed in range(ATTEMPTS):
-        try:
-            return attempt(Random(seed))
-        except UnluckyPointError:
-            continue
-    raise ArithmeticError("a linear system is singular, perhaps through dependent constants")
+FIRST_SIZE = 8
+# Seconds for one entry of such a matrix, and for the value of one term.
+ENTRY, TERM = 3e-8, 3e-7
 
 
 def _random_point(field: Field, random: Random) -> tuple[int, list[int]]:
@@ -59,33 +46,41 @@ def _random_point(field: Field, random: Random) -> tuple[int, list[int]]:
 
 
 @cache
-def _matrix_space(prime: int, rows: int, columns: int) -> Any:
-    return MatrixSpace(GF(prime), rows, columns)
+def _matrix_space(prime: int, size: int) -> Any:
+    return MatrixSpace(GF(prime), size, size)
 
 
 class Span:
     """A growing list of independent ``vectors``, with ``pivots``: keys on which they are so."""
 
     def __init__(self, field: Field, random: Random) -> None:
+        self.random = random
         self._prime, self._point = _random_point(field, random)
-        self._images: list[dict[Any, int]] = []
-        self._keys: dict[Any, None] = {}
+        # The images in echelon form. Spare rows and columns save Sage the making of new parents.
+        self._echelon = _matrix_space(self._prime, FIRST_SIZE).zero_matrix()
+        self._columns: dict[Any, int] = {}
         self.vectors: list[Vector] = []
         self.pivots: list[Any] = []
 
     def add(self, vector: Vector) -> bool:
         """Append ``vector`` and return ``True`` if it is independent of the others."""
-        if not vector:
+        keys, rank = list(self._columns | vector.entries), len(self.vectors)
+        if not vector or rank == len(keys):
             return False
-        image = {key: int(e(*self._point) % self._prime) for key, e in vector.entries.items()}
-        images, keys = [*self._images, image], list(self._keys | dict.fromkeys(image))
-        if len(images) > len(keys):
+        columns, size = {key: index for index, key in enumerate(keys)}, self._echelon.nrows()
+        while size < len(keys):
+            size *= 2
+        spend(ENTRY * size**2 + TERM * sum(map(len, vector.entries.values())))
+        matrix = copy(self._echelon)
+        if size > matrix.nrows():
+            matrix = copy(_matrix_space(self._prime, size).zero_matrix())
+            matrix.set_block(0, 0, self._echelon)
+        for key, entry in vector.entries.items():
+            matrix[rank, columns[key]] = int(entry(*self._point) % self._prime)
+        matrix.echelonize()
+        if len(pivots := matrix.pivots()) == rank:
             return False
-        entries = [row.get(key, 0) for row in images for key in keys]
-        pivots = _matrix_space(self._prime, len(images), len(keys))(entries).pivots()
-        if len(pivots) < len(images):
-            return False
-        self._images, self._keys = images, dict.fromkeys(keys)
+        self._echelon, self._columns = matrix, columns
         self.vectors.append(vector)
         self.pivots = [keys[pivot] for pivot in pivots]
         return True

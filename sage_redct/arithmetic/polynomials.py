@@ -6,12 +6,14 @@ division with respect to it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
 
 from flint import fmpq_mpoly, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
+
+from sage_redct.effort import PRODUCT, spend
 
 # An ``fmpz_mpoly``. Its stubs cannot express the mixed arithmetic with ``int`` used throughout.
 Polynomial: TypeAlias = Any
@@ -21,6 +23,17 @@ DENSE_DEGREE = 40
 
 
 SPLITTING_DEGREE = 15
+
+
+def announce_product(factor: Polynomial, polynomials: Collection[Polynomial]) -> None:
+    """Spend the cost of multiplying or dividing each of the polynomials by ``factor``."""
+    products = sum(map(len, polynomials)) * (len(factor) + 10)
+    if products > 2000:
+        longest = max(polynomials, key=len)
+        is_dense = isinstance(longest, fmpz_poly)
+        middle = longest[len(longest) // 2] if is_dense else longest.coefficient(len(longest) // 2)
+        products *= 1 + middle.bit_length() // 400
+    spend(PRODUCT * products)
 
 
 def degree(polynomial: Polynomial, index: int = 0) -> int:

@@ -1,13 +1,19 @@
 """Exact linear relations among vectors. A modular image chooses the equations to solve."""
 
 from collections.abc import Sequence
+from functools import cache
 from random import Random
 from typing import Any
 
 from sage_redct.arithmetic.dense import DenseField
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
+from sage_redct.arithmetic.interpolated import ExplicitPlans, Plan, run_plans
+from sage_redct.arithmetic.modular import Span
+from sage_redct.arithmetic.polynomials import announce_product
 from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.effort import Job, cheapest
+from sage_redct.interpolation.tables import Terms
+from sage_redct.luck import UnluckyPointError, with_lucky_point
 from sage_redct.progress import report
 
 
@@ -51,6 +57,7 @@ def _back_substitute(field: Field, rows: dict[int, Vector], target: int) -> Vect
     """The solution for one right-hand side, kept over its least common denominator."""
     values = {target: -field.unit}
     for unknown, row in reversed(rows.items()):
+        announce_product(row.entries[unknown], values.values())
         products = (entry * values[key] for key, entry in row.entries.items() if key in values)
         if total := field.reduce(sum(products, 0 * field.unit)):
             value = field.fraction(-total, row.entries[unknown])
@@ -86,15 +93,39 @@ def _solutions(basis: list[Vector], targets: list[Vector], pivots: list[Any]) ->
     return results
 
 
-def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
-    """The exact coordinates of ``targets``, which ``span`` found dependent on its vectors."""
-    if not targets:
-        return []
+def _by_elimination(span: Span, targets: Sequence[Vector]) -> list[Vector]:
     dense = DenseField.suited_to([*span.vectors, *targets])
     if dense is None:
         return _solutions(span.vectors, list(targets), span.pivots)
     found = _solutions([*map(dense.enter, span.vectors)], [*map(dense.enter, targets)], span.pivots)
     return [dense.leave(solution) for solution in found]
+
+
+def _by_interpolation(plans: ExplicitPlans, size: int) -> Job | None:
+    def solution(plan: Plan, coefficients: list[Terms]) -> Vector:
+        others = -plan.vector(range(size), coefficients[:size])
+        return Vector.reduced(others.field, others.entries, plan.polynomial(coefficients[size]))
+
+    def run() -> list[Vector]:
+        return list(map(solution, plans, run_plans(list(plans))))
+
+    return Job(sum(plan.cost for plan in plans), run) if plans.apply else None
+
+
+def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
+    """The exact coordinates of ``targets``, which ``span`` found dependent on its vectors."""
+    if not targets:
+        return []
+    size = len(span.vectors)
+
+    @cache
+    def plans() -> ExplicitPlans:
+        systems = [[*span.vectors, target] for target in targets]
+        return ExplicitPlans(systems, [size + 1] * len(targets), True, span.random)
+
+    return cheapest(
+        lambda: _by_elimination(span, targets), [lambda: _by_interpolation(plans(), size)]
+    )
 
 
 def dependencies(vectors: Sequence[Vector]) -> dict[int, Vector]:

@@ -8,12 +8,15 @@ from typing import Any
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
+    announce_product,
     content,
     degree,
     exact_quotient,
     lcm,
     shift,
 )
+
+LONG = 100
 
 # A vector times a numerator over a denominator, which need not be in lowest terms.
 Term = tuple[Polynomial, Polynomial, "Vector"]
@@ -56,6 +59,7 @@ class Vector:
             return Vector(field, {})
         if denominator.is_one():
             return Vector(field, entries, denominator)
+        announce_product(denominator, entries.values())
         entries, common = _divide_by_content(entries, denominator)
         denominator = denominator / common
         if denominator.leading_coefficient() < 0:
@@ -117,7 +121,12 @@ class Vector:
         if not self.entries:
             return self
         smallest = min(self.entries.values(), key=len)
-        return Vector(self.field, _divide_by_content(self.entries, content([smallest]))[0])
+        announce_product(smallest, self.entries.values())
+        common = content([smallest])
+        if len(smallest) > LONG:
+            # One gcd with a combination nearly always finds the content.
+            common = common.gcd(sum(i * e for i, e in enumerate(self.entries.values(), 1)))
+        return Vector(self.field, _divide_by_content(self.entries, common)[0])
 
     def monic(self, key: Any) -> Vector:
         """The multiple whose entry at ``key`` is 1."""
@@ -230,6 +239,7 @@ def combine(field: Field, terms: Iterable[Term], divisor: Polynomial = None) -> 
     for numerator, denominator, entries in scaled:
         factor = numerator if denominator == common else numerator * (common / denominator)
         trivial = factor.is_one()
+        announce_product(factor, entries.values())
         for key, entry in entries.items():
             product = entry if trivial else entry * factor
             total[key] = total[key] + product if key in total else product

@@ -16,10 +16,14 @@ from typing import Any, Protocol
 
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.sizes import digits_in_power
 from sage_redct.dfinite.constants import Constants, prime_factors
 from sage_redct.dfinite.trees import HALF, Tree, add, call, factored_tree, gamma, multiply, tree_of
 from sage_redct.operators.generators import Derivation, Generator, Shift
-from sage_redct.settings import check_limit
+from sage_redct.settings import check_limit, check_size
+
+# A smaller power is never too large. An answer holds several multiples of one that is.
+LARGE_POWER, USES = 20, 10
 
 # ("gamma", argument), ("power", base), ("exp", None) or ("constant", tree).
 Atom = tuple[str, Any]
@@ -85,6 +89,9 @@ class Formula:
             (((shell, members), value),) = self.terms.items()
             atoms = self.ring.product(self.ring.atom(a, e * exponent) for a, e in shell)
             monomial: FunctionProduct = (frozenset(), tuple(sorted(members * exponent)))
+            if abs(exponent) > LARGE_POWER and value.names():
+                parts = value.numerator, value.denominator
+                check_size(USES * sum(digits_in_power(part, abs(exponent)) for part in parts))
             return atoms * Formula(self.ring, {monomial: value**exponent})
         result = self.ring.one
         for _ in range(exponent):
@@ -208,6 +215,9 @@ class FormulaRing:
         start = 0 if value is not None else self.classes.setdefault(("gamma", residue), offset)
         subject = f"the distance between two arguments of gamma, near {argument},"
         check_limit("pole_distance", abs(offset - start), subject)
+        if (count := abs(offset - start)) > LARGE_POWER and len(residue.names()) > 1:
+            # Each of the factors is a place, at which the reduction expands all the others.
+            check_size(count // 10 * digits_in_power(residue.numerator, count, count))
         steps = [residue + step for step in range(min(start, offset), max(start, offset))]
         self.guards += (step.numerator for step in steps)
         ratio = prod(steps, start=self.field.one) ** (1 if offset >= start else -1)

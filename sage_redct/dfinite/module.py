@@ -6,13 +6,14 @@ from random import Random
 
 from sage_redct.arithmetic.conversion import convert
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.modular import Span, with_lucky_point
+from sage_redct.arithmetic.modular import Span
 from sage_redct.arithmetic.relations import coordinates_in, express
 from sage_redct.arithmetic.vectors import Vector, gathered
 from sage_redct.dfinite.trees import Tree
 from sage_redct.errors import NotDFiniteError
+from sage_redct.luck import with_lucky_point
 from sage_redct.operators.algebra import Algebra, Orbit, raised
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.operators.groebner import Divisors
 
 Matrix = list[Vector]
@@ -58,13 +59,13 @@ class Module:
         self, operator: Vector, generators: Sequence[Generator], vector: Vector
     ) -> list[Vector]:
         """An operator applied to a vector, as a sum that is not brought to one denominator."""
-        if len(generators) != 1 or not isinstance(generators[0], Shift):
+        if len(generators) != 1:
             orbit = self.orbit(vector, generators)
             return [orbit[monomial].scaled(value) for monomial, value in operator.items()]
         # Horner's rule multiplies the large partial sum only by the small matrix.
         total: list[Vector] = []
-        for power in range(max(operator.entries, default=(0,))[0], -1, -1):
-            scaled = vector.scaled(operator[power,].shift(generators[0].variable, -power))
+        for coefficient in reversed(generators[0].on_the_right(operator)):
+            scaled = vector.scaled(coefficient)
             total = gathered([scaled, *(self.apply(generators[0], each) for each in total)])
         return total
 

@@ -31,10 +31,11 @@ def normalized(operator: Vector) -> Vector:
     """The multiple with coprime integer polynomial coefficients and a positive leading one."""
     if not operator:
         return operator
-    monic = operator.monic(leading_monomial(operator))
+    top = leading_monomial(operator)
+    result = (operator.monic(top) if operator.field.moduli else operator).primitive()
     # Sage orders the terms of a coefficient by degrevlex too.
-    _, sign = max(monic.denominator.terms(), key=lambda term: degrevlex(term[0]))
-    return Vector(operator.field, (monic if sign > 0 else -monic).entries)
+    _, sign = max(result.entries[top].terms(), key=lambda term: degrevlex(term[0]))
+    return result if sign > 0 else -result
 
 
 class Orbit:

@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import comb
 from typing import Any
 
+from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.vectors import Vector, combine
 
 Rows = Sequence[Vector] | Mapping[Any, Vector]
@@ -31,6 +33,10 @@ class Generator(ABC):
     def telescoped(self, vector: Vector, image: Vector) -> Vector:
         """The difference or the derivative of ``vector``, given its ``image`` under ``X``."""
 
+    @abstractmethod
+    def on_the_right(self, operator: Vector) -> list[RationalFunction]:
+        """The ``b`` with ``operator = b[0] + X b[1] + ...``; its keys are ``(power,)``."""
+
     def act(self, vector: Vector, rows: Rows) -> Vector:
         """Apply ``X`` to a vector, given its images ``rows`` of the basis."""
         product, rest = self.twist(vector).times(rows), self.remainder(vector)
@@ -51,6 +57,9 @@ class Shift(Generator):
     def telescoped(self, vector: Vector, image: Vector) -> Vector:
         return image - vector
 
+    def on_the_right(self, operator: Vector) -> list[RationalFunction]:
+        return [c.shift(self.variable, -power) for power, c in enumerate(_on_the_left(operator))]
+
 
 class Derivation(Generator):
     @property
@@ -65,6 +74,18 @@ class Derivation(Generator):
 
     def telescoped(self, vector: Vector, image: Vector) -> Vector:
         return image
+
+    def on_the_right(self, operator: Vector) -> list[RationalFunction]:
+        result = _on_the_left(operator)
+        for power, coefficient in enumerate(list(result)):
+            for lower in reversed(range(power)):
+                coefficient = -coefficient.derivative(self.variable)
+                result[lower] += comb(power, lower) * coefficient
+        return result
+
+
+def _on_the_left(operator: Vector) -> list[RationalFunction]:
+    return [operator[power,] for power in range(max(operator.entries, default=(-1,))[0] + 1)]
 
 
 def variable_name(variable: object) -> str:

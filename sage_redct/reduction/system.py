@@ -13,6 +13,7 @@ from sage_redct.arithmetic.echelon import Echelon
 from sage_redct.arithmetic.partial_fractions import Column, decompose
 from sage_redct.arithmetic.places import Places
 from sage_redct.arithmetic.polynomials import remove_factor, shift
+from sage_redct.arithmetic.sizes import digits_in, extrapolated
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Module, independent_among
@@ -20,9 +21,14 @@ from sage_redct.operators.generators import Generator, Shift
 from sage_redct.progress import report
 from sage_redct.reduction.growth import bound_at_infinity
 from sage_redct.reduction.regions import DerivativeRegion, DifferenceRegion, Poles, Region
-from sage_redct.settings import check_limit
+from sage_redct.settings import check_limit, check_size
 
 MOST_SHIFTS = 32
+# So many relations show how the others will grow.
+SAMPLE = 128
+
+# A degree for each component, and pole orders.
+Extent = tuple[list[int], Poles]
 
 
 class SystemReduction:
@@ -36,9 +42,10 @@ class SystemReduction:
         self._region: Region = region_type(module, generator, places)
         self._infinity = bound_at_infinity(module.field, generator, self._matrix)
         self._echelon = Echelon(module.field, cache(self._priority))
-        self._inserted: set[Column] = set()
+        # The pivot of each difference that is in the echelon.
+        self._inserted: dict[Column, Column | None] = {}
         # The relations are complete for vectors within these degrees and pole orders.
-        self._covered: tuple[list[int], Poles] | None = None
+        self._covered: Extent | None = None
 
     def _priority(self, column: Column) -> tuple[Any, ...]:
         """Poles go first, the far and the high ones before others; low degrees survive."""
@@ -50,8 +57,8 @@ class SystemReduction:
 
     def reduce(self, vector: Vector) -> tuple[Vector, Witness]:
         """The coordinates of the normal form, and ``g`` with vector = normal form + Delta(g)."""
-        vector, witnesses = self._shifted_closer(vector) if self._step else (vector, [])
-        normal = decompose(vector, self._places.factor(vector.denominator))
+        vector, witness = self.shifted_closer(vector)
+        normal, witnesses = self.coordinates(vector), [witness]
         while True:
             normal, witness = self._echelon.reduce(normal)
             witnesses.append(witness)
@@ -59,7 +66,10 @@ class SystemReduction:
                 self._echelon.kept.update(normal.entries)
                 return normal, Witness.sum(self._field, witnesses)
 
-    def _shifted_closer(self, vector: Vector) -> tuple[Vector, list[Witness]]:
+    def coordinates(self, vector: Vector) -> Vector:
+        return decompose(vector, self._places.factor(vector.denominator))
+
+    def shifted_closer(self, vector: Vector) -> tuple[Vector, Witness]:
         """Shift a vector as a whole while that brings its poles nearer: cheaper than row by row."""
 
         def offsets(candidate: Vector) -> list[int]:
@@ -67,7 +77,7 @@ class SystemReduction:
             return [self._region.offset(place) * place.degree * order for place, order in poles]
 
         witnesses: list[Witness] = []
-        while total := sum(current := offsets(vector)):
+        while self._step and (total := sum(current := offsets(vector))):
             if total < 0:
                 moved, subtracted = self.module.apply(self.generator, vector), -vector
             else:
@@ -80,7 +90,7 @@ class SystemReduction:
                 break
             vector = moved
             witnesses.append(Witness(leaf=subtracted))
-        return vector, witnesses
+        return vector, Witness.sum(self._field, witnesses)
 
     def kernel(self) -> list[Vector]:
         """A basis of the vectors with ``Delta(g) = 0``."""
@@ -91,23 +101,43 @@ class SystemReduction:
         ]
         return independent_among(solutions)
 
-    def _cover(self, columns: Iterable[Column]) -> bool:
-        """Complete the relations among these columns and the earlier ones, if needed."""
+    def _extent(self, columns: Iterable[Column], known: Extent | None = None) -> Extent:
+        """The degrees and pole orders that hold these columns, and the ``known`` ones."""
         rank = self.module.rank
-        known_degrees, known_poles = self._covered or ([-1] * rank, {})
+        known_degrees, known_poles = known or ([-1] * rank, {})
         degrees, poles = list(known_degrees), {p: list(orders) for p, orders in known_poles.items()}
         for place, order, component, _ in columns:
             sizes = degrees if place is None else poles.setdefault(place, [0] * rank)
             sizes[component] = max(sizes[component], order)
-        if (degrees, poles) == self._covered or not rank:
+        return degrees, poles
+
+    def _cover(self, columns: Iterable[Column]) -> bool:
+        """Complete the relations among these columns and the earlier ones, if needed."""
+        extent = self._extent(columns, self._covered)
+        if extent == self._covered or not self.module.rank:
             return False
-        for column in list(self._generators(degrees, poles)):
+        generators = list(self._generators(*extent))
+        for index, column in enumerate(generators):
+            if index == SAMPLE and len(generators) > 4 * SAMPLE:
+                self._check_growth(generators)
             if column not in self._inserted:
                 report("reducing")
-                self._insert(column)
-                self._inserted.add(column)
-        self._covered = degrees, poles
+                coordinates, vector = self.difference(column)
+                self._inserted[column] = self._echelon.insert(coordinates, Witness(leaf=vector))
+        self._covered = extent
         return True
+
+    def _check_growth(self, generators: list[Column]) -> None:
+        """Foresee the size of a long reduction from the normal forms at its start."""
+        pivots = [self._inserted[generators[index - 1]] for index in (SAMPLE // 2, SAMPLE)]
+        if None not in pivots:
+            forms = (self._echelon.reduce(Vector.unit(self._field, each))[0] for each in pivots)
+            first, second = map(digits_in, forms)
+            check_size(len(generators) * extrapolated(first, second, len(generators) / SAMPLE) // 4)
+
+    def generators_for(self, columns: Iterable[Column]) -> list[Column]:
+        """Those whose differences give every relation among ``columns``."""
+        return list(self._generators(*self._extent(columns))) if self.module.rank else []
 
     def _generators(self, degrees: list[int], poles: Poles) -> Iterator[Column]:
         """Coordinates that span every ``h`` whose image has at most these degrees and poles."""
@@ -123,7 +153,8 @@ class SystemReduction:
                 for component in (i for i, top in enumerate(orders) if order <= top):
                     yield from (Column(place, order, component, d) for d in range(place.degree))
 
-    def _insert(self, column: Column) -> None:
+    def difference(self, column: Column) -> tuple[Vector, Vector]:
+        """The coordinates of ``Delta(g)``, and ``g``, which is a multiple of the column's vector."""
         # With the row's denominator as a factor, the image has poles in one orbit only.
         factor = shift(self._matrix[column.component].denominator, 0, -self._step)
         vector = column.vector(self._field).scaled(self._field.fraction(factor))
@@ -131,5 +162,4 @@ class SystemReduction:
         place = column.place
         candidates = [place, self._places.shifted(place, self._step)] if place else []
         orders = {each: remove_factor(image.denominator, each.polynomial)[1] for each in candidates}
-        coordinates = decompose(image, {each: order for each, order in orders.items() if order})
-        self._echelon.insert(coordinates, Witness(leaf=vector))
+        return decompose(image, {each: order for each, order in orders.items() if order}), vector

@@ -208,4 +208,4 @@ def ansatz_quotient(
             return Vector.unit(field, exponent), Witness()
         return Vector.unit(field, order) - telescoper, Witness(leaf=certificate)
 
-    return Quotient(power(0), step_by_rows(lambda _, exponent: power(exponent + 1)), free)
+    return Quotient(lambda: power(0), step_by_rows(lambda _, exponent: power(exponent + 1)), free)

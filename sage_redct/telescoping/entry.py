@@ -1,5 +1,6 @@
 """The functions that users call to get an ideal. They check and convert, and no more."""
 
+from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
@@ -9,6 +10,7 @@ from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import quotient_by
 from sage_redct.dfinite.symbolic import declarations, is_reserved, to_tree
+from sage_redct.interpolation.workers import running_on
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import (
@@ -123,6 +125,8 @@ def telescoping_ideal(
     max_order: int | None = None,
     first_only: bool = False,
     progress: bool | None = None,
+    proof: bool = True,
+    executor: Executor | None = None,
 ) -> TelescopingIdeal:
     r"""
     The ideal of all operators `L`, free of `k`, for which `L(f)` is a difference or a derivative.
@@ -137,6 +141,8 @@ def telescoping_ideal(
     - ``max_order`` -- look only for telescopers up to this total degree
     - ``first_only`` -- stop at the first telescoper
     - ``progress`` -- whether to show progress after two seconds; by default, when interactive
+    - ``proof`` -- if false, a large answer may be checked at random points only, and then says so
+    - ``executor`` -- where to run the tasks of a large problem; by default on this machine's cores
 
     A telescoper need not annihilate a sum or an integral with given bounds: for that, see
     :func:`definite_sum` and :func:`definite_integral`.
@@ -159,9 +165,11 @@ def telescoping_ideal(
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     if max_order is not None and not (isinstance(max_order, Integral) and max_order >= 0):
         raise ValueError(f"max_order must be a nonnegative integer, not {max_order!r}")
-    with showing_progress(progress):
+    if proof not in (True, False):
+        raise TypeError(f"proof must be True or False, not {proof!r}")
+    with running_on(executor), showing_progress(progress):
         problem = pose(function, bound, operators, algorithm or "system")
-        return TelescopingIdeal._solving(problem, Cutoff(max_order, first_only))
+        return TelescopingIdeal._solving(problem, Cutoff(max_order, first_only), bool(proof))
 
 
 def ct(

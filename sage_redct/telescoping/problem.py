@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from random import Random
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.places import Places
+from sage_redct.arithmetic.polynomials import degree
+from sage_redct.arithmetic.sizes import digits_in_telescoper
 from sage_redct.arithmetic.vectors import Vector, combine, gathered
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.constants import independence_assumptions
@@ -14,7 +18,9 @@ from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.module import Module, Presentation
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, add, factored_tree, fresh_symbol, polynomial_tree, symbol
+from sage_redct.effort import Planner, cheapest
 from sage_redct.errors import NoTelescoperError
+from sage_redct.luck import with_lucky_point
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import Divisors
@@ -23,7 +29,10 @@ from sage_redct.reduction.cyclic import CyclicReduction
 from sage_redct.reduction.existence import obstruction
 from sage_redct.reduction.preparation import Prepared, in_better_basis, prepare
 from sage_redct.reduction.system import SystemReduction
+from sage_redct.settings import check_size
 from sage_redct.telescoping.ansatz import ansatz_quotient
+from sage_redct.telescoping.by_connection import ByConnection, QuotientMatrix
+from sage_redct.telescoping.by_relations import ByRelations, Unreduced
 from sage_redct.telescoping.quotient import Quotient, Reduced, Step, step_by_rows
 from sage_redct.telescoping.replay import Original, Replay
 from sage_redct.telescoping.search import Cutoff, Found, search
@@ -83,26 +92,35 @@ class Problem:
     def reduction(self) -> SystemReduction:
         return SystemReduction(self.prepared.module, self.bound, self.places)
 
-    def _start_and_step(self) -> tuple[Reduced, Step]:
-        module, vector = self.prepared.module, self.prepared.vector
-        if self.algorithm == "cyclic" and module.rank:
-            cyclic = CyclicReduction(module, vector, self.bound, self.free)
-            return cyclic.start, cyclic.step
-        return self.reduction.reduce(vector), step_by_rows(
-            lambda free, column: self.reduction.reduce(
-                module.apply(free, column.vector(module.field))
-            )
-        )
+    def _quotient_from(self, start: Callable[[Vector], Reduced], step: Step) -> Quotient:
+        def with_offset() -> Reduced:
+            normal, witness = start(self.prepared.vector)
+            offset = Witness(leaf=Original(self.prepared.offset))
+            return normal, Witness.sum(self.module.field, [witness, offset])
+
+        return Quotient(with_offset, step, self.free)
 
     @cached_property
     def quotient(self) -> Quotient:
         if self.algorithm == "ansatz":
             return ansatz_quotient(self.presentation, self.bound, self.free)
-        (normal, witness), step = self._start_and_step()
-        offset = Witness(leaf=Original(self.prepared.offset))
-        return Quotient(
-            (normal, Witness.sum(self.module.field, [witness, offset])), step, self.free
+        module = self.prepared.module
+        if self.algorithm == "cyclic" and module.rank:
+            cyclic = CyclicReduction(module, self.prepared.vector, self.bound, self.free)
+            return self._quotient_from(lambda vector: cyclic.start, cyclic.step)
+        reduce = self.reduction.reduce
+        return self._quotient_from(
+            reduce,
+            step_by_rows(lambda free, at: reduce(module.apply(free, at.vector(module.field)))),
         )
+
+    @cached_property
+    def _unreduced(self) -> Unreduced:
+        closer, module = self.reduction.shifted_closer, self.prepared.module
+        images = self._quotient_from(
+            closer, lambda free, vector: closer(module.apply(free, vector))
+        )
+        return Unreduced(self.algebra, self.reduction, images)
 
     @cached_property
     def replay(self) -> Replay:
@@ -125,16 +143,66 @@ class Problem:
                 )
         return errors
 
-    def solve(self, cutoff: Cutoff | None = None) -> Found:
+    def _check_size(self) -> None:
+        """A first estimate from the degrees of the equations. It is rough, so it is divided."""
+        matrices, index = self.module.matrices, self.module.field.index
+
+        def highest(generator: Generator) -> int:
+            polynomials = (p for row in matrices[generator] for p in row.polynomials())
+            return max((degree(p, index[generator.variable]) for p in polynomials), default=0)
+
+        growth = min(map(highest, self.free), default=0)
+        check_size(digits_in_telescoper(highest(self.bound), growth) // 10)
+
+    def solve(self, cutoff: Cutoff | None = None, proof: bool = True) -> Found:
         cutoff = cutoff or Cutoff()
-        if cutoff.max_order is None and cutoff.max_support is None and self.algorithm != "ansatz":
+        is_unbounded = cutoff.max_order is None and cutoff.max_support is None
+        if is_unbounded and self.algorithm != "ansatz":
+            self._check_size()
             errors = self.obstructions()
             if errors and not (cutoff.first_only and len(errors) < len(self.free)):
                 raise next(iter(errors.values()))
-        return search(self.algebra, self.quotient.image, cutoff)
+
+        def exact() -> Found:
+            return search(self.algebra, self.quotient.image, cutoff)
+
+        def attempt(random: Random) -> Found:
+            planners: list[Planner] = []
+            if self._has_parameters:
+                planners.append(ByRelations(self._unreduced, cutoff, proof, random))
+            if is_unbounded and len(self.free) == 1:
+                matrix = QuotientMatrix(self.quotient, self.free[0])
+                planners.append(ByConnection(self.algebra, matrix, proof, random))
+            return cheapest(exact, planners)
+
+        return with_lucky_point(attempt) if self.algorithm == "system" else exact()
+
+    def has_reduced(self, operators: list[Vector]) -> bool:
+        """Whether exact elimination found these, so that it does not swell."""
+        return all(map(self.quotient.knows, operators))
+
+    @property
+    def _has_parameters(self) -> bool:
+        """In one variable the reduction does not swell much beyond its result."""
+        return len(self.algebra.field.names) > 1 or len(self.free) > 1
+
+    def has_witness(self, telescoper: Vector) -> bool:
+        """Whether its certificate was interpolated with it."""
+        return self.algorithm == "system" and telescoper in self._unreduced.witnesses
+
+    def witness_planners(self, telescoper: Vector, random: Random) -> list[Planner]:
+        """Their jobs interpolate the certificate of a generator."""
+        if self.algorithm != "system" or not self._has_parameters:
+            return []
+        cutoff = Cutoff(max(map(sum, telescoper.entries), default=0))
+        return [ByRelations(self._unreduced, cutoff, True, random, telescoper)]
 
     def witness(self, telescoper: Vector) -> Witness:
-        return self.quotient.witness(telescoper.over(self.module.field))
+        telescoper = telescoper.over(self.module.field)
+        exact = partial(self.quotient.witness, telescoper)
+        if not (self.quotient.knows(telescoper) or self.has_witness(telescoper)):
+            with_lucky_point(lambda r: cheapest(exact, self.witness_planners(telescoper, r)))
+        return self._unreduced.witnesses[telescoper] if self.has_witness(telescoper) else exact()
 
     def certificate(self, telescoper: Vector) -> Vector:
         """The ``G`` with ``telescoper(f) = Delta(G)``."""
@@ -146,10 +214,13 @@ class Problem:
 
     def check(self, telescoper: Vector, certificate: list[Vector]) -> bool:
         """Whether ``telescoper(f) = Delta(G)``. This uses only the module's own matrices."""
-        module, zero = self.module, Vector(self.module.field, {})
-        terms = module.image_summands(
-            telescoper.over(module.field), self.free, self.presentation.vector
-        )
+        module, function = self.module, self.presentation.vector
+        terms = module.image_summands(telescoper.over(module.field), self.free, function)
+        return self.is_difference(terms, certificate)
+
+    def is_difference(self, summands: list[Vector], certificate: list[Vector]) -> bool:
+        """Whether one sum is ``Delta`` of the other."""
+        module, zero, terms = self.module, Vector(self.module.field, {}), list(summands)
         for summand in certificate:
             terms += [-module.apply(self.bound, summand), -self.bound.telescoped(summand, zero)]
         return not combine(module.field, [term.term() for term in gathered(terms)])

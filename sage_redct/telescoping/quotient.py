@@ -7,6 +7,7 @@ from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.operators.algebra import Monomial, raised
 from sage_redct.operators.generators import Generator
+from sage_redct.progress import report
 
 # A normal form, and what was subtracted to reach it.
 Reduced = tuple[Vector, Witness]
@@ -41,23 +42,49 @@ def step_by_rows(reduce_image: Callable[[Generator, Any], Reduced]) -> Step:
 class Quotient:
     """For each monomial ``X``: ``X f`` is a normal form plus the difference of a witness."""
 
-    def __init__(self, start: Reduced, step: Step, free: Sequence[Generator]) -> None:
-        self._step, self._free, self._field = step, free, start[0].field
-        self._images = {(0,) * len(free): start}
+    def __init__(self, start: Callable[[], Reduced], step: Step, free: Sequence[Generator]) -> None:
+        self._start, self.step, self._free = start, step, free
+        self._images: dict[Monomial, Reduced] = {}
+        self._applied: dict[Vector, Reduced] = {}
 
-    def _reduced(self, monomial: Monomial) -> Reduced:
+    def _next(self, generator: Generator, reduced: Reduced) -> Reduced:
+        image, added = self.step(generator, reduced[0])
+        carried = Witness(leaf=Applied(generator, reduced[1]))
+        return image, Witness.sum(image.field, [carried, added])
+
+    def reduced(self, monomial: Monomial) -> Reduced:
+        if not self._images:
+            self._images[(0,) * len(monomial)] = self._start()
         if monomial not in self._images:
             lower = [(raised(monomial, i, -1), i) for i, power in enumerate(monomial) if power]
             previous, index = next((p for p in lower[::-1] if p[0] in self._images), lower[-1])
-            normal, witness = self._reduced(previous)
-            image, added = self._step(self._free[index], normal)
-            carried = Witness(leaf=Applied(self._free[index], witness))
-            self._images[monomial] = image, Witness.sum(self._field, [carried, added])
+            self._images[monomial] = self._next(self._free[index], self.reduced(previous))
         return self._images[monomial]
 
     def image(self, monomial: Monomial) -> Vector:
-        return self._reduced(monomial)[0]
+        return self.reduced(monomial)[0]
+
+    def knows(self, operator: Vector) -> bool:
+        """Whether the images of all its monomials have been computed."""
+        return operator.entries.keys() <= self._images.keys()
+
+    def by_horner(self, operator: Vector) -> Reduced:
+        """Apply an operator in one generator. The partial sums of a telescoper stay small."""
+        if operator not in self._applied:
+            start, offset = self.reduced((0,))
+            total = Vector(start.field, {}), Witness()
+            for coefficient in reversed(self._free[0].on_the_right(operator)):
+                report("checking")
+                normal, witness = self._next(self._free[0], total)
+                total = (
+                    combine(start.field, [normal.term(), start.term(coefficient)]),
+                    Witness.sum(start.field, [witness, offset.scaled(coefficient)]),
+                )
+            self._applied[operator] = total
+        return self._applied[operator]
 
     def witness(self, operator: Vector) -> Witness:
+        if len(self._free) == 1 and not self.knows(operator):
+            return self.by_horner(operator)[1]
         terms = operator.entries.items()
-        return Witness([(e, operator.denominator, self._reduced(m)[1]) for m, e in terms])
+        return Witness([(e, operator.denominator, self.reduced(m)[1]) for m, e in terms])

@@ -8,18 +8,24 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from sage_redct.arithmetic.modular import Span, UnluckyPointError, with_lucky_point
+from sage_redct.arithmetic.modular import Span
 from sage_redct.arithmetic.relations import coordinates_in
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.luck import UnluckyPointError, with_lucky_point
 from sage_redct.operators.algebra import Algebra, Monomial, degrevlex, divides, normalized, raised
 from sage_redct.progress import report
 
 
 class Found(NamedTuple):
-    """Elements of the reduced Gröbner basis in increasing order, and whether these are all."""
+    """
+    Elements of the reduced Gröbner basis in increasing order, and whether these are all.
+
+    If they are not ``proved``, they have passed random checks only.
+    """
 
     operators: list[Vector]
     finished: bool
+    proved: bool = True
 
 
 class Cutoff(NamedTuple):
@@ -30,7 +36,7 @@ class Cutoff(NamedTuple):
     max_support: int | None = None
 
 
-def _walk(
+def walk(
     algebra: Algebra, image: Callable[[Monomial], Vector], span: Span, cutoff: Cutoff
 ) -> tuple[list[Monomial], list[Monomial], bool]:
     """The staircase, the leading monomials, and whether the walk came to its end."""
@@ -59,7 +65,7 @@ def search(
 
     def attempt(random: Random) -> Found:
         span = Span(image(algebra.identity).field, random)
-        staircase, leading, finished = _walk(algebra, image, span, cutoff or Cutoff())
+        staircase, leading, finished = walk(algebra, image, span, cutoff or Cutoff())
         report("solving", len(staircase))
         solutions = coordinates_in(span, [image(monomial) for monomial in leading])
         operators = [
@@ -85,7 +91,7 @@ def as_operators(
 
     def attempt(random: Random) -> list[Vector]:
         span = Span(image(algebra.identity).field, random)
-        staircase, _, _ = _walk(algebra, image, span, Cutoff())
+        staircase, _, _ = walk(algebra, image, span, Cutoff())
         solutions = coordinates_in(span, vectors)
         return [solution.rekeyed(staircase.__getitem__) for solution in solutions]
 

@@ -19,6 +19,9 @@ from sage_redct.telescoping.element import IdealElement
 from sage_redct.telescoping.ideal import DFiniteIdeal
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.search import Cutoff
+from sage_redct.telescoping.verification import is_telescoper
+
+UNPROVED = "the generators are telescopers, which was checked at random points only"
 
 
 class Telescoper(IdealElement):
@@ -63,16 +66,23 @@ class TelescopingIdeal(DFiniteIdeal):
     _title = "Telescoping ideal"
 
     def __init__(
-        self, problem: Problem, generators: Divisors, finished: bool, conditions: Sequence[str] = ()
+        self,
+        problem: Problem,
+        generators: Divisors,
+        finished: bool,
+        conditions: Sequence[str] = (),
+        proved: bool = True,
     ) -> None:
         """``conditions`` say at which indices the generators annihilate a residue."""
         self._problem, self._finished, self._conditions = problem, finished, tuple(conditions)
+        self._proved = proved
         super().__init__(generators)
 
     @staticmethod
-    def _solving(problem: Problem, cutoff: Cutoff) -> TelescopingIdeal:
-        found = problem.solve(cutoff)
-        return TelescopingIdeal(problem, trimmed(problem.algebra, found.operators), found.finished)
+    def _solving(problem: Problem, cutoff: Cutoff, proof: bool = True) -> TelescopingIdeal:
+        found = problem.solve(cutoff, proof)
+        generators = trimmed(problem.algebra, found.operators)
+        return TelescopingIdeal(problem, generators, found.finished, proved=found.proved)
 
     @cached_property
     def _basis(self) -> Divisors:
@@ -81,7 +91,7 @@ class TelescopingIdeal(DFiniteIdeal):
         return groebner_basis(self._algebra, self._generators.operators)
 
     def _images(self) -> tuple[Algebra, Callable[[Monomial], Vector]]:
-        if self._finished:
+        if self._finished and self._problem.has_reduced(self._generators.operators):
             return self._problem.algebra, self._problem.quotient.image
         return super()._images()
 
@@ -93,7 +103,8 @@ class TelescopingIdeal(DFiniteIdeal):
     def _heading(self) -> str:
         if self._problem.algorithm == "ansatz":
             return "Telescopers (from the ansatz, perhaps not minimal)"
-        return super()._heading() if self._finished else "Telescopers (search stopped early)"
+        heading = super()._heading() if self._finished else "Telescopers (search stopped early)"
+        return heading if self._proved else f"Unproved {heading.lower()}"
 
     def _saved(self) -> dict[str, Any]:
         problem = self._problem
@@ -103,6 +114,7 @@ class TelescopingIdeal(DFiniteIdeal):
             "algorithm": problem.algorithm,
             "finished": self._finished,
         }
+        saved |= {} if self._proved else {"proved": False}
         return saved | {"range": list(self._conditions)} if self._conditions else saved
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -110,7 +122,8 @@ class TelescopingIdeal(DFiniteIdeal):
 
     def assumptions(self) -> list[str]:
         """
-        What was taken for granted about the constants, and the range of a :func:`residue`.
+        What was taken for granted about the constants or with ``proof=False``, and the range of a
+        :func:`residue`.
 
         EXAMPLES::
 
@@ -118,7 +131,22 @@ class TelescopingIdeal(DFiniteIdeal):
             sage: telescoping_ideal(binomial(n, k)*pi^k, sum_over=k, operators="Sn").assumptions()
             []
         """
-        return [*self._conditions, *self._problem.assumptions()]
+        unproved = [] if self._proved else [UNPROVED]
+        return [*unproved, *self._conditions, *self._problem.assumptions()]
+
+    def is_proved(self) -> bool:
+        """
+        Whether the generators are proved to be telescopers.
+
+        Only ``proof=False`` on a large problem makes this false, and then :meth:`verify` mends it.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: telescoping_ideal(binomial(n, k), sum_over=k, operators="Sn").is_proved()
+            True
+        """
+        return self._proved
 
     def is_complete(self) -> bool:
         """
@@ -135,7 +163,7 @@ class TelescopingIdeal(DFiniteIdeal):
             [False, True]
         """
         if self._finished and self._problem.algorithm != "ansatz":
-            return True
+            return self._proved or self.verify()
         if self._basis.unbounded_generators():
             return False
         whole = self._solving(replace(self._problem, algorithm="system"), Cutoff())
@@ -170,13 +198,15 @@ class TelescopingIdeal(DFiniteIdeal):
                 raise ValueError("say which telescoper the certificate is for")
             operator = self.an_element()
         problem, vector = self._posed_for(operator)
-        if operator not in self:
+        if operator not in self or not (self._proved or self.verify()):
             raise ValueError(f"{operator} is not in the ideal")
         return Certificate(self, problem, vector)
 
     def verify(self, operator: Any = None, certificate: Any = None) -> bool:
         r"""
         Check `L(f) = \Delta(G)` exactly, with none of the reduction's code.
+
+        A certificate of ours that is too large to expand is checked step by step.
 
         INPUT:
 
@@ -197,10 +227,12 @@ class TelescopingIdeal(DFiniteIdeal):
             operators = (
                 convert(each, problem.algebra.field) for each in self._generators.operators
             )
-            return all(problem.check(each, problem.summands(each)) for each in operators)
+            holds = all(is_telescoper(problem, each) for each in operators)
+            self._proved = self._proved or holds
+            return holds
         problem, vector = self._posed_for(operator)
         if certificate is None:
-            return problem.check(vector, problem.summands(vector))
+            return is_telescoper(problem, vector)
         if isinstance(certificate, Certificate):
             certificate = certificate.operator()
         algebra, (given,) = read_operators([certificate], problem.module.algebra)
@@ -216,4 +248,5 @@ def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
     basis, bound = Divisors(*loader.operators(data["basis"])), generator_named(data["bound"])
     source = loader.presentation(data["source"])
     problem = Problem(source, bound, basis.algebra.generators, data["algorithm"])
-    return TelescopingIdeal(problem, basis, data["finished"], data.get("range", ()))
+    conditions, proved = data.get("range", ()), data.get("proved", True)
+    return TelescopingIdeal(problem, basis, data["finished"], conditions, proved)
