@@ -34,13 +34,16 @@ def _sized(text, operators, rank=None):
     return lambda: telescoping_ideal(function, "k", operators).gens(), check
 
 
+def grz(r):
+    return f"factorial({r}*n - {r - 1}*k)*(-factorial({r}))^k/factorial(n - k)^{r}/factorial(k)"
+
+
 def growth():
-    for r in (10, 15, 20, 25, 30):
-        text = f"factorial({r}*n - {r - 1}*k)*(-factorial({r}))^k/factorial(n - k)^{r}/factorial(k)"
-        yield f"grz-{r}", partial(_sized, text, "Sn", r)
-    for r in (10, 15, 20, 25, 30):
+    for r in (10, 15, 20, 25):
+        yield f"grz-{r}", partial(_sized, grz(r), "Sn", r)
+    for r in (10, 15, 20, 25):
         yield f"binomial(n,k)^{r}", partial(_sized, f"binomial(n, k)^{r}", "Sn", (r + 1) // 2)
-    for count in range(2, 6):
+    for count in range(2, 5):
         names = "xyzwv"[:count]
         text = "*".join(f"legendre_P(k, {name})" for name in names)
         yield f"{count} Legendre polynomials", partial(_sized, text, ["D" + name for name in names])

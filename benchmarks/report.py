@@ -3,7 +3,7 @@
 from math import exp, log
 from statistics import median
 
-from benchmarks import identities, problems
+from benchmarks import identities, large, problems
 
 PEERS = ("ore_algebra", "maxima", "alkahest")
 
@@ -115,10 +115,24 @@ def identities_table(results):
     return _table(["part", "proved", "median, s", "longest, s", "left"], rows)
 
 
+def large_table(results):
+    parts = list(large.PARTS)
+    rows = [
+        [
+            name,
+            cell(r),
+            *(f"{r[p]:.1f}" if p in r else "" for p in parts),
+            r.get("all_megabytes", ""),
+        ]
+        for name, r in results.items()
+    ]
+    return _table(["problem", "seconds", *parts, "MB"], rows)
+
+
 def sections(results):
     """Markdown tables by name."""
     tables = {}
-    if results.keys() - {"identities", "growth", "examples", "closures", "ore-closures"}:
+    if results.keys() - {"identities", "large", "growth", "examples", "closures", "ore-closures"}:
         tables = {"summary": summary(results), "problems": main_table(results)}
     if "growth" in results:
         rows = [
@@ -126,6 +140,8 @@ def sections(results):
             for name, r in results["growth"].items()
         ]
         tables["growth"] = _table(["problem", "seconds", "characters in the answer", "MB"], rows)
+    if "large" in results:
+        tables["large"] = large_table(results["large"])
     if "identities" in results:
         tables["identities"] = identities_table(results["identities"])
     if "examples" in results:

@@ -13,22 +13,25 @@ from typing import Any, NamedTuple, TypeVar
 Result = TypeVar("Result")
 
 # The cost of the product of two terms with small coefficients.
-PRODUCT = 2e-8
+PRODUCT = 1e-8
 # Exact elimination runs this long before anything else is considered. Planning takes as long.
-FIRST_ALLOWANCE = 0.5
+FIRST_ALLOWANCE = 0.6
 # An interpolation cannot see that an answer is sparse, so elimination gets a part of its cost.
 SHARE, LAST_ALLOWANCE = 0.05, 30.0
+# So does the search for a cheaper job.
+PLANNING_SHARE = 0.2
 
 
 class Job(NamedTuple):
-    """A computation by interpolation whose degrees are known."""
+    """A computation whose degrees are known. Its result has about so many ``terms``."""
 
     cost: float
     run: Callable[[], Any]
+    terms: int = 0
 
 
-# It returns ``None`` if its method does not apply.
-Planner = Callable[[], Job | None]
+# It gets the best job so far, and returns ``None`` if its method does not apply or cannot win.
+Planner = Callable[[Job | None], Job | None]
 
 
 class _ExhaustedError(Exception):
@@ -67,9 +70,9 @@ def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result
         with _within(allowance):
             return exact()
         for planner in list(pending):
-            if best is None or allowance < SHARE * best.cost:
-                with _within(allowance):
-                    job = planner()
+            if best is None or allowance < PLANNING_SHARE * best.cost:
+                with _within(2 * allowance):
+                    job = planner(best)
                     pending.remove(planner)
                     if job and (best is None or job.cost < best.cost):
                         best = job

@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -23,6 +25,7 @@ def ore_algebra():
 @pytest.fixture
 def own_limits():
     """The limits, restored afterwards."""
-    saved = limits.rank, limits.pole_distance, limits.degree
+    saved = asdict(limits)
     yield limits
-    limits.rank, limits.pole_distance, limits.degree = saved
+    for name, value in saved.items():
+        setattr(limits, name, value)

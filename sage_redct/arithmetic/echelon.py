@@ -34,7 +34,7 @@ class Echelon:
         self.kernel: list[Witness] = []
 
     def insert(self, vector: Vector, witness: Witness) -> Any:
-        """Add the relation that ``vector`` is the image of ``witness``; return its pivot, if any."""
+        """Add the relation that ``vector`` is the image of ``witness``; return its pivot."""
         unit = self.field.unit
         while vector:
             pivot = max(vector.entries.keys() - self.kept, key=self.priority)

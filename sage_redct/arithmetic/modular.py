@@ -23,7 +23,7 @@ from sage_redct.effort import spend
 PRIMES = (8388593, 8388587, 8388581, 8388571, 8388547, 8388539, 8388473, 8388461)
 FIRST_SIZE = 8
 # Seconds for one entry of such a matrix, and for the value of one term.
-ENTRY, TERM = 3e-8, 3e-7
+ENTRY, TERM = 1e-8, 3e-7
 
 
 def _random_point(field: Field, random: Random) -> tuple[int, list[int]]:
@@ -77,7 +77,8 @@ class Span:
             matrix.set_block(0, 0, self._echelon)
         for key, entry in vector.entries.items():
             matrix[rank, columns[key]] = int(entry(*self._point) % self._prime)
-        matrix.echelonize()
+        # All rows but one are reduced already, which the plain algorithm makes use of.
+        matrix.echelonize(algorithm="gauss")
         if len(pivots := matrix.pivots()) == rank:
             return False
         self._echelon, self._columns = matrix, columns

@@ -25,14 +25,20 @@ DENSE_DEGREE = 40
 SPLITTING_DEGREE = 15
 
 
-def announce_product(factor: Polynomial, polynomials: Collection[Polynomial]) -> None:
-    """Spend the cost of multiplying or dividing each of the polynomials by ``factor``."""
-    products = sum(map(len, polynomials)) * (len(factor) + 10)
+def _bits(polynomial: Polynomial) -> int:
+    """Those of a typical coefficient."""
+    if isinstance(polynomial, fmpz_poly):
+        return int(polynomial.height_bits())
+    return int(polynomial.coefficient(len(polynomial) // 2).bit_length()) if polynomial else 0
+
+
+def announce_product(
+    factor: Polynomial, polynomials: Collection[Polynomial], weight: float = 1
+) -> None:
+    """Spend the cost of multiplying each of the polynomials by ``factor``, times ``weight``."""
+    products = sum(map(len, polynomials)) * (weight * len(factor) + 10)
     if products > 2000:
-        longest = max(polynomials, key=len)
-        is_dense = isinstance(longest, fmpz_poly)
-        middle = longest[len(longest) // 2] if is_dense else longest.coefficient(len(longest) // 2)
-        products *= 1 + middle.bit_length() // 400
+        products *= 1 + (_bits(factor) + _bits(max(polynomials, key=len))) // 150
     spend(PRODUCT * products)
 
 
@@ -44,6 +50,9 @@ def degree(polynomial: Polynomial, index: int = 0) -> int:
 def coefficients(polynomial: Polynomial, index: int = 0) -> list[Polynomial]:
     """The coefficients in one variable, from the constant one up."""
     variable = polynomial.context().gen(index)
+    if (half := degree(polynomial, index) // 2) > 8:
+        high, low = (coefficients(part, index) for part in divmod(polynomial, variable**half))
+        return low + [0 * variable] * (half - len(low)) + high
     result = []
     while polynomial:
         polynomial, coefficient = divmod(polynomial, variable)

@@ -124,7 +124,7 @@ def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
         return ExplicitPlans(systems, [size + 1] * len(targets), True, span.random)
 
     return cheapest(
-        lambda: _by_elimination(span, targets), [lambda: _by_interpolation(plans(), size)]
+        lambda: _by_elimination(span, targets), [lambda _: _by_interpolation(plans(), size)]
     )
 
 

@@ -25,5 +25,5 @@ def digits_in_telescoper(order: int, growth: int) -> int:
 
 
 def extrapolated(first: int, second: int, ratio: float) -> int:
-    """A size that doubling an index took from ``first`` to ``second``, at ``ratio`` times that index."""
+    """From sizes at an index and at twice that, the size at ``ratio`` times the second index."""
     return int(second * ratio ** min(max(log2(second / first), 0), 3))

@@ -17,6 +17,8 @@ from sage_redct.arithmetic.polynomials import (
 )
 
 LONG = 100
+# The search for a common factor costs this part of a product: most end early.
+DIVISION = 0.1
 
 # A vector times a numerator over a denominator, which need not be in lowest terms.
 Term = tuple[Polynomial, Polynomial, "Vector"]
@@ -59,7 +61,7 @@ class Vector:
             return Vector(field, {})
         if denominator.is_one():
             return Vector(field, entries, denominator)
-        announce_product(denominator, entries.values())
+        announce_product(denominator, entries.values(), DIVISION)
         entries, common = _divide_by_content(entries, denominator)
         denominator = denominator / common
         if denominator.leading_coefficient() < 0:
@@ -121,7 +123,7 @@ class Vector:
         if not self.entries:
             return self
         smallest = min(self.entries.values(), key=len)
-        announce_product(smallest, self.entries.values())
+        announce_product(smallest, self.entries.values(), DIVISION)
         common = content([smallest])
         if len(smallest) > LONG:
             # One gcd with a combination nearly always finds the content.

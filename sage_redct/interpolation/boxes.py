@@ -75,7 +75,7 @@ class Box:
 
     def __init__(self, system: System, wanted: int, field: Residues, point: Array) -> None:
         self.system, self.wanted = system, wanted
-        spend(4 * CALLS * system.count + OPERATION * system.count**3)
+        spend(2 * CALLS * system.count + OPERATION * system.count**3 / 4)
         matrix = system.matrix_at(field, point)[0]
         # The vectors that take no part need no elimination.
         matrix[:, system.relation_at(field, point) == 0] = 0
@@ -86,7 +86,7 @@ class Box:
         setups = 1 if axis is not None and system.main in (None, axis) else nodes
         line = setups * system.cost_of_line
         line += nodes * (system.cost_of_point + self._elimination.operations)
-        return OPERATION * lines * line + CALLS * system.count
+        return OPERATION * lines * line + CALLS * (5 + len(self._elimination))
 
     def on_lines(self, field: Residues, axis: int, points: Array, nodes: Array) -> Array:
         """The values by coefficient, point and node, with the coordinate ``axis`` at the nodes."""

@@ -103,7 +103,7 @@ class Connection(System):
             yield int(largest) + carry * self.count.bit_length()
 
     def cost_of_check(self, terms: int, digits: int) -> float:
-        primes_needed, nodes = digits // terms // 3, 2 * terms // self.count
+        primes_needed, nodes = digits // terms // 2, 2 * terms // self.count
         return OPERATION * primes_needed * (self.cost_of_line + nodes * self.cost_of_point)
 
     def is_relation(self, coefficients: Sequence[Terms], workers: Workers) -> bool:
@@ -208,6 +208,7 @@ class Derivatives(Connection):
         blocks[:, :, :size] = rows[:, :, :-1]
         blocks[:, :, size + diagonal, diagonal] = below[..., None]
         vector, entries = rows[:, :, -1], np.empty((self.count, size, lines, nodes.shape[-1]))
+        powers = np.moveaxis(field.powers(nodes, self.count * self._length), 0, -2)
         for index in range(self.count):
             if index:
                 blocks[:, :, diagonal, diagonal] = field.reduce(
@@ -215,7 +216,8 @@ class Derivatives(Connection):
                 )
                 vector = self._next(field, vector, blocks)
             vector = vector[:, : np.flatnonzero(vector.any((0, 2))).max(initial=0) + 1]
-            entries[index] = field.evaluate(vector.transpose(2, 0, 1), nodes)
+            values = field.product(vector.transpose(0, 2, 1), powers[..., : vector.shape[1], :])
+            entries[index] = values.transpose(1, 0, 2)
         return entries, field.powers(field.evaluate(below, nodes), self.count + 1)[1:]
 
     def _next(self, field: Residues, vector: Array, blocks: Array) -> Array:

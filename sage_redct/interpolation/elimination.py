@@ -12,7 +12,7 @@ CANDIDATES = 8
 
 
 class _Pivot(NamedTuple):
-    """``equation`` is solved for ``unknown``, which it has beside ``others``; ``rest`` has it too."""
+    """``equation`` gives ``unknown`` in terms of ``others``; the equations ``rest`` lose it."""
 
     equation: int
     unknown: int
@@ -106,6 +106,9 @@ class Elimination:
         self.size = int(is_slot.sum())
         # In products of residues, for one point.
         self.operations = sum((len(each.rest) + 4) * (len(each.others) + 4) for each in pivots)
+
+    def __len__(self) -> int:
+        return len(self._steps)
 
     def solve(self, field: Residues, entries: Array) -> Array:
         """One row for each unknown, from one row for each entry; columns are points."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ CONVERSION = 2e-6
 
 
 class Explicit(System):
-    """Each vector is its numerators by key, and its denominator, in the variables at ``positions``."""
+    """Each vector is numerators by key and a denominator, in the variables at ``positions``."""
 
     def __init__(
         self, vectors: Sequence[tuple[Mapping[Hashable, Any], Any]], positions: Sequence[int]
@@ -49,30 +50,40 @@ class Explicit(System):
         return terms * (CONVERSION + PRODUCT * len(self._table.exponents) / self.count)
 
     def is_relation(self, coefficients: Sequence[Terms], workers: Workers) -> bool:
-        components, vectors = self.places
-        work = np.bincount(components, np.array([len(c.limbs) for c in coefficients])[vectors])
-        # Neighbouring components share their vectors, which a task then converts only once.
-        parts = (np.cumsum(work) - work) * workers.parts // (work.sum() + 1)
-        tasks = []
-        for part in np.unique(parts):
-            entries = np.flatnonzero(parts[components] == part)
-            used = {int(index): coefficients[index] for index in np.unique(vectors[entries])}
-            tasks.append((self, entries, used))
+        """Each task takes a range of powers of one variable, and the terms that can reach it."""
+        exponents = np.concatenate([each.exponents for each in coefficients])
+        widths = exponents.max(0) // (1 + self._table.exponents.max(0))
+        axis = int(widths.argmax())
+        shares = np.linspace(0, 1, max(1, min(workers.parts, widths[axis])) + 1)[1:-1]
+        cuts = [0, *(int(each) + 1 for each in np.quantile(exponents[:, axis], shares)), None]
+        tasks = ((self, coefficients, axis, low, high) for low, high in pairwise(cuts))
         return all(workers.map(Explicit._vanishes, tasks))
 
-    def _vanishes(self, entries: Array, coefficients: dict[int, Terms]) -> bool:
-        """Whether the components that these entries make up are zero."""
+    def _vanishes(
+        self, coefficients: Sequence[Terms], axis: int, low: int, high: int | None
+    ) -> bool:
+        """Whether the combination has no power of a variable from ``low`` to below ``high``."""
         context = fmpz_mpoly_ctx.get(("x", self.variables), "lex")
 
         def exact(terms: Terms) -> Any:
             return terms.polynomial(context, range(self.variables))
 
-        used = {index: terms for index, terms in coefficients.items() if len(terms.limbs)}
+        used = {index: terms for index, terms in enumerate(coefficients) if len(terms.limbs)}
         below = {index: exact(self._table[len(self.places[0]) + index]) for index in used}
         common = reduce(lambda a, b: a * (b / a.gcd(b)), below.values(), context.constant(1))
         totals: dict[int, Any] = defaultdict(int)
-        for index, terms in used.items():
-            multiplier = exact(terms) * (common / below[index])
-            for entry in entries[self.places[1][entries] == index]:
-                totals[self.places[0][entry]] += multiplier * exact(self._table[entry])
-        return not any(totals.values())
+        for index, (exponents, limbs) in used.items():
+            entries = np.flatnonzero(self.places[1] == index)
+            row = {self.places[0][each]: exact(self._table[each]) for each in entries}
+            cofactor, powers = common / below[index], exponents[:, axis]
+            reach = sum(
+                max((int(each.degrees()[axis]) for each in factors), default=0)
+                for factors in ([cofactor], row.values())
+            )
+            near = (powers >= low - reach) & (high is None or powers < high)
+            multiplier = exact(Terms(exponents[near], limbs[near])) * cofactor
+            for component, entry in row.items():
+                totals[component] += multiplier * entry
+        variable = context.gen(axis)
+        kept = (total if high is None else total % variable**high for total in totals.values())
+        return not any(total // variable**low for total in kept)

@@ -22,7 +22,7 @@ GROUP_SIZE = 500_000
 
 
 def _assembled(primes: list[int], scaled: Array) -> Array:
-    """The limbs of the least integers congruent to the sums of ``scaled[i] * modulus / prime[i]``."""
+    """The limbs of the least residues of the sums of ``scaled[i] * modulus / primes[i]``."""
     modulus = prod(primes)
     basis = limbs_of([*(modulus // prime for prime in primes), modulus]).T.astype(float)
     result = np.empty((scaled.shape[1], len(basis)), "<u2")

@@ -100,7 +100,7 @@ def on_one_line(box: Box, field: Residues, axis: int | None, point: Array) -> Ar
 
 
 def pattern(coefficients: Array) -> tuple[Array, int, int]:
-    """Polynomials as ``x^offset * q(x^stride)``: the offsets, the stride and the degree of ``q``."""
+    """Polynomials as ``x^offset * q(x^stride)``: the offsets, the stride, and the degree."""
     is_term = coefficients != 0
     offsets = is_term.argmax(1)
     rows, powers = np.nonzero(is_term)
@@ -136,7 +136,9 @@ class Line:
         return self.degree + 1 + self._spare
 
     def cost(self, box: Box, lines: int) -> float:
-        solving = self._elimination.operations if self._elimination else 10_000 * self.degree
+        solving = (
+            self._elimination.operations if self._elimination is not None else 10_000 * self.degree
+        )
         transforms = box.wanted * self.count * (6 + self.degree / 10)
         return box.cost(self.axis, lines, self.count) + OPERATION * lines * (solving + transforms)
 
@@ -153,7 +155,7 @@ class Line:
         return windows.reshape(-1, *windows.shape[2:])[: self.degree], inverse
 
     def _denominators(self, field: Residues, nodes: Array, values: Array) -> tuple[Array, Array]:
-        if self._elimination:
+        if self._elimination is not None:
             matrix, inverse = self._equations(field, nodes, values)
             return self._elimination.solve(field, matrix.reshape(-1, matrix.shape[2])).T, inverse
         fractions, inverse = _combined(field, values, 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from functools import cache, cached_property, reduce
 from itertools import islice, tee
+from math import inf
 from random import Random
 from time import monotonic
 
@@ -22,7 +23,7 @@ from sage_redct.progress import report, report_time_left
 from sage_redct.settings import check_size
 
 # The seconds of one task, where the size of a fibre allows.
-TASK_COST = 0.5
+TASK_COST = 0.3
 # So many primes in a row are not lost by chance.
 LOST_PRIMES = 5
 FINAL_CHECKS = 2
@@ -114,27 +115,36 @@ class Relation:
                 report_time_left(left * (monotonic() - start) / done)
 
     def compute(self, workers: Workers, then: float = 0) -> list[Terms]:
-        shape = self.shape
-        check_size(shape.digits)
-        lifting = Lifting((shape.row_count, len(shape.entries)), self._random.getrandbits(32))
-        tried, refuted = 0, None
+        check_size(self.shape.digits)
         with closing(self._images(workers, then)) as images:
-            for field, image in images:
-                # Probing at an unlucky point can miss a monomial.
-                if not len(lifting) and not shape.agrees(Residues(field.prime, 1), image):
-                    break
-                lifting.add(field, image)
-                check_size(shape.digits * len(lifting) // self._expected)
-                if len(lifting) <= 1.05 * tried:
-                    continue
-                tried = len(lifting)
-                if factor := lifting.factor():
-                    if found := self._checked(*lifting.integers(factor)):
-                        return found
-                    if factor == refuted:
-                        break
-                    refuted = factor
-        raise UnluckyPointError
+            # One wrong image would spoil all the others, so a run that is too long starts anew.
+            found = self._lifted(islice(images, 4 * self._expected + 20), checked=1)
+            found = found or self._lifted(images, checked=inf)
+        if found is None:
+            raise UnluckyPointError
+        return found
+
+    def _lifted(
+        self, images: Iterator[tuple[Residues, Array]], checked: float
+    ) -> list[Terms] | None:
+        """The first ``checked`` images are tried at a point: probing can miss a monomial."""
+        shape, tried, refuted = self.shape, 0, None
+        lifting = Lifting((shape.row_count, len(shape.entries)), self._random.getrandbits(32))
+        for field, image in images:
+            if len(lifting) < checked and not shape.agrees(Residues(field.prime, 1), image):
+                raise UnluckyPointError
+            lifting.add(field, image)
+            check_size(shape.digits * len(lifting) // self._expected)
+            if len(lifting) <= 1.05 * tried:
+                continue
+            tried = len(lifting)
+            if factor := lifting.factor():
+                if found := self._checked(*lifting.integers(factor)):
+                    return found
+                if factor == refuted:
+                    raise UnluckyPointError
+                refuted = factor
+        return None
 
     def _checked(self, rows: Array, columns: Array, limbs: Array) -> list[Terms] | None:
         shape = self.shape

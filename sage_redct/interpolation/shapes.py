@@ -79,7 +79,8 @@ class Shape:
         left = np.maximum(totals[self.entries] - self.offsets.sum(1), 0) * bool(self._axes)
         self.rows = LowerSet(degrees, self._strides.tolist(), int(left.max()))
         below = np.cumsum(np.array(self.rows.by_total, float))
-        self.row_count, self.terms = int(below[-1]), int(below[left].sum())
+        self.terms_by_entry = np.bincount(self.entries, below[left])
+        self.row_count, self.terms = int(below[-1]), int(self.terms_by_entry.sum())
         self.bits = 8 + int(on_any.shape[1] * fibres.box.system.bits_per_degree)
 
     @property

@@ -1,18 +1,17 @@
 """Where tasks run: in this process, in processes forked for one job, or on the user's executor."""
 
 import multiprocessing
-import os
-import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from threading import Thread
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+from sage_redct.interpolation.forks import Forks
 
 # A job of fewer seconds is not worth the start of processes.
 LEAST_COST = 0.7
@@ -103,18 +102,6 @@ class Workers:
         return function(*task)
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=watch, daemon=True).start()
-
-
 def _cores() -> int:
     from sage.parallel.ncpus import ncpus
 
@@ -131,11 +118,5 @@ def workers_for(cost: float) -> Iterator[Workers]:
     if size < 2:
         yield Workers()
         return
-    pool = ProcessPoolExecutor(size, multiprocessing.get_context("fork"), _serve_parent)
-    try:
-        yield Workers(pool, size)
-    finally:
-        # Python has no public way to stop running tasks before version 3.14.
-        for process in list((pool._processes or {}).values()):
-            process.kill()
-        pool.shutdown(cancel_futures=True)
+    with Forks(size) as forks:
+        yield Workers(forks, size)

@@ -154,7 +154,7 @@ class SystemReduction:
                     yield from (Column(place, order, component, d) for d in range(place.degree))
 
     def difference(self, column: Column) -> tuple[Vector, Vector]:
-        """The coordinates of ``Delta(g)``, and ``g``, which is a multiple of the column's vector."""
+        """The coordinates of ``Delta(g)``, and ``g``, a multiple of the column's vector."""
         # With the row's denominator as a factor, the image has poles in one orbit only.
         factor = shift(self._matrix[column.component].denominator, 0, -self._step)
         vector = column.vector(self._field).scaled(self._field.fraction(factor))

@@ -1,11 +1,15 @@
 """The telescoper in one operator, interpolated from the matrix of that operator on the quotient."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial, reduce
+from math import inf
 from random import Random
+from typing import Any
 
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.interpolated import Plan, run_plans, variables_in
 from sage_redct.arithmetic.polynomials import announce_product, lcm, used_indices
+from sage_redct.arithmetic.sizes import digits_in
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.effort import PRODUCT, Job, spend
 from sage_redct.interpolation.connections import Connection, Derivatives, Shifts
@@ -21,26 +25,28 @@ from sage_redct.telescoping.quotient import Quotient
 from sage_redct.telescoping.search import Found
 
 CONNECTIONS: dict[type[Generator], type[Connection]] = {Shift: Shifts, Derivation: Derivatives}
-# The partial sums of Horner's rule have about this many times the terms of a coefficient.
-SWELL = 0.5
 
 
 class QuotientMatrix:
-    """The action of ``generator`` on the part of a quotient that the function reaches, if finite."""
+    """The action of ``generator`` on the part of a quotient that the function reaches."""
 
     def __init__(self, quotient: Quotient, generator: Generator) -> None:
         self._quotient, self._generator = quotient, generator
 
+    def _walk(self) -> Iterator[tuple[list[Any], Vector]]:
+        """The columns met so far, with the image of each column in turn, and last the function."""
+        start = self._quotient.image((0,))
+        columns = list(start.entries)
+        for column in columns:
+            row = self._quotient.step(self._generator, Vector.unit(start.field, column))[0]
+            columns += [each for each in row.entries if each not in columns]
+            spend(CONVERSION * len(columns))
+            yield columns, row
+        yield columns, start
+
     @cached_property
     def _rows(self) -> list[Vector]:
-        """The images of the columns, and last the function, by position."""
-        start = self._quotient.image((0,))
-        columns, rows = list(start.entries), []
-        for column in columns:
-            rows.append(self._quotient.step(self._generator, Vector.unit(start.field, column))[0])
-            columns += [each for each in rows[-1].entries if each not in columns]
-            spend(CONVERSION * len(columns))
-        return [row.rekeyed(columns.index) for row in [*rows, start]]
+        return [row.rekeyed(columns.index) for columns, row in self._walk()]
 
     @property
     def field(self) -> Field:
@@ -64,13 +70,17 @@ class QuotientMatrix:
         spend(CONVERSION * sum(len(entry) for row in numerators for entry in row))
         return CONNECTIONS[type(self._generator)](numerators, common, self.positions)
 
-    def cost_of_check(self, terms: int) -> float:
-        """Of Horner's rule, for an operator with so many terms."""
-        own = sum(len(entry) for row in self._rows for entry in row.entries.values())
-        return SWELL * PRODUCT * terms * own
+    def cost_of_check(self, terms: int, enough: float = inf) -> float:
+        """Of Horner's rule, for an operator with so many terms; or else more than ``enough``."""
+        total = 0.0
+        for _, row in self._walk():
+            total += PRODUCT * terms * sum(map(len, row.entries.values()))
+            if total > enough:
+                break
+        return total
 
     def is_killed_by(self, operator: Vector) -> bool:
-        """In several variables, a check by evaluation would need far more points than the answer."""
+        """In several variables, a check by evaluation would need too many points."""
         used = used_indices(operator.polynomials())
         if len(self.positions) != 1 or not used <= set(self.positions) or not operator:
             return not self._quotient.by_horner(operator)[0]
@@ -79,7 +89,7 @@ class QuotientMatrix:
         table = Table(
             [operator.entries.get((i,), zero) for i in range(system.count)], self.positions
         )
-        cost = self.cost_of_check(len(table.exponents))
+        cost = system.cost_of_check(len(table.exponents), digits_in(operator))
         with on_one_thread(), workers_for(cost) as workers:
             return system.is_relation([table[i] for i in range(system.count)], workers)
 
@@ -99,7 +109,13 @@ class ByConnection:
         system = matrix.connection.up_to_first_relation(residues, point)
         return Plan(system, matrix.field, matrix.positions, self._random, system.count, False)
 
-    def __call__(self) -> Job | None:
+    def __call__(self, rival: Job | None) -> Job | None:
+        if (
+            rival
+            and self._proof
+            and self._matrix.cost_of_check(rival.terms, rival.cost) > rival.cost
+        ):
+            return None
         if not self._matrix.positions:
             return None
         relation = self._plan.relation

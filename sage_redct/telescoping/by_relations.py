@@ -101,14 +101,15 @@ class ByRelations:
         wanted = [len(each) + self._proof * len(rows) for each in supports]
         return ExplicitPlans(systems, wanted, self._proof, self._random)
 
-    def __call__(self) -> Job | None:
+    def __call__(self, rival: Job | None) -> Job | None:
         supports = self._walk.supports
         if not (supports and self._plans.apply):
             return None
         found = [plan.degrees(len(each)) for plan, each in zip(self._plans, supports, strict=True)]
         largest = {name: max(each[name] for each in found) for name in found[0]}
         report_answer(sum(supports[-1][-1]), largest)
-        return Job(sum(plan.cost for plan in self._plans), self._run)
+        cost, last = sum(plan.cost for plan in self._plans), list(self._plans)[-1].relation.shape
+        return Job(cost, self._run, int(last.terms_by_entry[-len(supports[-1]) :].sum()))
 
     def _run(self) -> Found:
         found, plans = self._walk, list(self._plans)

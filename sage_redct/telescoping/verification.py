@@ -1,9 +1,9 @@
 """
 Checking a telescoper whose certificate is too large to expand.
 
-The certificate is a short program: the function, and the image of each basis vector of the quotient,
-is a normal form plus a difference. Each such identity is small, and is checked with the module's own
-matrices. What is left is that the telescoper kills the normal form of the function.
+The certificate is a short program: the function, and the image of each basis vector of the
+quotient, is a normal form plus a difference. Each such identity is small, and is checked with the
+module's own matrices. What is left is that the telescoper kills the normal form of the function.
 """
 
 from functools import partial
@@ -58,7 +58,7 @@ def is_telescoper(problem: Problem, operator: Vector) -> bool:
     quotient = _checked_quotient(problem)
     matrix = QuotientMatrix(quotient, problem.free[0]) if len(problem.free) == 1 else None
 
-    def by_steps() -> Job:
+    def by_steps(rival: Job | None) -> Job:
         if matrix is not None:
             cost = matrix.cost_of_check(sum(map(len, operator.entries.values())))
             return Job(cost, partial(matrix.is_killed_by, operator))
@@ -78,6 +78,6 @@ def is_telescoper(problem: Problem, operator: Vector) -> bool:
         return False
 
 
-def _then(planner: Planner, following: Any) -> Job | None:
-    job = planner()
+def _then(planner: Planner, following: Any, rival: Job | None) -> Job | None:
+    job = planner(rival)
     return job and Job(job.cost, lambda: job.run() and following())

@@ -33,9 +33,11 @@ def of_form(tree: Tree, name: str, first: int) -> list[Tree | None]:
 
 
 def of_sum(held: Tree, name: str, first: int) -> list[Tree | None]:
-    """Likewise for a sum or an integral."""
+    """Likewise for a sum; for anything else they are not known."""
+    if held.head != "sum":
+        return [None]
     body, variable, lower, upper = held.arguments
-    is_finite = held.head == "sum" and {lower, upper}.isdisjoint((INFINITY, MINUS_INFINITY))
+    is_finite = {lower, upper}.isdisjoint((INFINITY, MINUS_INFINITY))
     if not is_finite or (lower.symbols | upper.symbols) - {name}:
         return [None]
     step = fresh_symbol(variable.value, held.symbols | {name})
