@@ -98,7 +98,7 @@ def _annihilates_grz(r, ideal, prime=2**61 - 1):
 def _solving(problem, is_right, workers=None):
     function = problems.function(problem)
     if workers:
-        os.environ["SAGE_NUM_THREADS"] = str(workers)
+        os.environ["SAGE_NUM_THREADS"] = os.environ["SAGE_NUM_THREADS_PARALLEL"] = str(workers)
 
     def compute():
         with listening() as clock:

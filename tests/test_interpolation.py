@@ -321,13 +321,14 @@ def test_pythons_executors(pool, spread, monkeypatch):
     assert len(submitted) > 3
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_the_number_of_workers_is_sages(threads, spread, monkeypatch):
-    monkeypatch.setenv("SAGE_NUM_THREADS", str(threads))
+@pytest.mark.parametrize(("default", "parallel", "count"), [(1, 1, 0), (1, 2, 2), (3, 8, 3)])
+def test_the_number_of_workers_is_sages(default, parallel, count, spread, monkeypatch):
+    monkeypatch.setenv("SAGE_NUM_THREADS", str(default))
+    monkeypatch.setenv("SAGE_NUM_THREADS_PARALLEL", str(parallel))
     seen = []
     at_third_report(monkeypatch, lambda: seen.extend(multiprocessing.active_children()))
     assert solved("connection", SPREAD).gens() == spread
-    assert len(seen) == threads * (threads > 1)
+    assert len(seen) == count
     assert not multiprocessing.active_children()
 
 

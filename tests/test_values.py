@@ -59,6 +59,10 @@ TRUE = [
     ("Integral(u^a*log(u)^n, u, 0, 1)", "(-1)^n*factorial(n)/(a + 1)^(n + 1)", "n", ["Re(a) > -1"]),
     ("Integral(exp(-z*cosh(u))*cosh(a*u), u, 0, oo)", "bessel_K(a, z)", "", ["Re(z) > 0"]),
     ("Integral(cos(a*u)/cosh(u), u, 0, oo)", "pi/2/cosh(pi*a/2)", "", ["abs(Im(a)) < 1"]),
+    ("Integral(sin(a*u)/sinh(pi*u), u, 0, oo)", "tanh(a/2)/2", "", ["abs(Im(a)) < pi"]),
+    ("Integral(u^(-5/2)*exp(-u - 1/u), u, 0, oo)", "3*sqrt(pi)*exp(-2)/2", "", []),
+    ("Integral(sqrt(log(u))/u^2, u, oo, 1)", "-sqrt(pi)/2", "", []),
+    ("Integral(log(u)^b, u, 0, 1)", "exp(I*pi*b)*gamma(b + 1)", "", ["Re(b) > -1"]),
     ("Integral(exp(u^2), u, 0, x)", "sqrt(pi)*erfi(x)/2", "", []),
     (
         "Integral(exp(-u^2)*Sum(hermite(k, u)*t^k/factorial(k), k, 0, oo), u, -oo, oo)",
@@ -107,6 +111,18 @@ def test_a_refutation_prints_no_digit_that_it_does_not_know():
 def test_singularities_of_different_half_turns_do_not_cancel(body):
     with pytest.raises((UndefinedSumError, NotImplementedError)):
         definite_integral(parse(f"Integral({body}, u, 0, 2*pi)"), operators="Sn" * ("-n" in body))
+
+
+def test_a_value_lists_the_poles_of_its_formula_that_the_conditions_leave():
+    form = definite_integral(parse("Integral(cos(a*u)/cosh(u)^2, u, 0, oo)")).closed_form()
+    assert any(each.subs(a=0, k=0) for each in form.exceptions)
+    assert not definite_integral(parse("Integral(u^a/(1 + u), u, 0, oo)")).closed_form().exceptions
+
+
+def test_the_closed_form_of_an_integral_in_pieces():
+    held = parse("Integral(cos(n*u)/(t + cos(u)), u, -pi, pi)")
+    form, point = definite_integral(held, operators="Sn").closed_form(), {"n": "2", "t": "3"}
+    assert abs(evaluate(form.expression, point) / evaluate(held, point) - 1) < 1e-9
 
 
 def test_high_roots_are_printed_as_radicals():

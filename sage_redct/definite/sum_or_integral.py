@@ -37,6 +37,7 @@ from sage_redct.definite.proofs.satisfying import satisfies
 from sage_redct.definite.results import ClosedForm, Line, Relation
 from sage_redct.definite.solving.brevity import with_merged_powers
 from sage_redct.definite.solving.closed_forms import closed_form
+from sage_redct.definite.solving.exceptional_values import of_value
 from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
@@ -430,7 +431,9 @@ class Definite(SageObject):
         if value is None or value.contains(lambda part: part.head in BINDERS):
             return None
         result = ClosedForm((to_symbolic(with_merged_powers(value)), Integer(0)))
-        result.exceptions, result._index = self.exceptional_parameters(), None
+        poles = of_value(value, self._context.so_far().conditions)
+        found = [*self.exceptional_parameters(), *(to_symbolic(each) == 0 for each in poles)]
+        result.exceptions, result._index = list({str(each): each for each in found}.values()), None
         result._provisos = tuple(self.assumptions())
         return result
 

@@ -73,7 +73,7 @@ class Explicit(System):
         common = reduce(lambda a, b: a * (b / a.gcd(b)), below.values(), context.constant(1))
         totals: dict[int, Any] = defaultdict(int)
         for index, (exponents, limbs) in used.items():
-            entries = np.flatnonzero(self.places[1] == index)
+            entries = np.flatnonzero(self.places[1] == index).tolist()
             row = {self.places[0][each]: exact(self._table[each]) for each in entries}
             cofactor, powers = common / below[index], exponents[:, axis]
             reach = sum(

@@ -1,6 +1,6 @@
 """From a system to its relation over the integers: probe, sample, interpolate and lift."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import cache, cached_property, reduce
 from itertools import islice, tee
@@ -30,6 +30,7 @@ FINAL_CHECKS = 2
 
 # A prime, and a range of the rows of its image.
 Block = tuple[int, int, int]
+Image = tuple[Residues, Array]
 
 
 def _sample(shape: Shape, blocks: list[Block]) -> list[Array]:
@@ -89,7 +90,7 @@ class Relation:
         together = max(1, int(min(TASK_COST, self.cost / 8) / self._image_cost))
         return iter(lambda: list(islice(blocks, together)), [])
 
-    def _images(self, workers: Workers, then: float) -> Iterator[tuple[Residues, Array]]:
+    def _images(self, workers: Workers, then: float) -> Generator[Image, None, None]:
         """Endlessly. ``then`` is the cost of what follows, for the display."""
         shape, start, done, lost = self.shape, monotonic(), 0.0, 0
         sent, kept = tee(self._tasks())
@@ -124,9 +125,7 @@ class Relation:
             raise UnluckyPointError
         return found
 
-    def _lifted(
-        self, images: Iterator[tuple[Residues, Array]], checked: float
-    ) -> list[Terms] | None:
+    def _lifted(self, images: Iterator[Image], checked: float) -> list[Terms] | None:
         """The first ``checked`` images are tried at a point: probing can miss a monomial."""
         shape, tried, refuted = self.shape, 0, None
         lifting = Lifting((shape.row_count, len(shape.entries)), self._random.getrandbits(32))

@@ -1,6 +1,7 @@
 """Where tasks run: in this process, in processes forked for one job, or on the user's executor."""
 
 import multiprocessing
+import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -83,7 +84,7 @@ class Workers:
 
     def _submit(self, function: Callable[..., Any], task: tuple[Any, ...]) -> Future[Any] | None:
         try:
-            return self._executor and self._executor.submit(_perform, function, task)
+            return self._executor.submit(_perform, function, task) if self._executor else None
         except (RuntimeError, OSError):
             # The executor is broken or shut down, or the system has no process to spare.
             self._executor = None
@@ -105,7 +106,11 @@ class Workers:
 def _cores() -> int:
     from sage.parallel.ncpus import ncpus
 
-    return 1 if multiprocessing.current_process().daemon else int(ncpus())
+    if multiprocessing.current_process().daemon:
+        return 1
+    # Unless told otherwise, the `sage` script sets one thread, and this number for parallel work.
+    wanted = os.environ.get("SAGE_NUM_THREADS_PARALLEL", "")
+    return int(wanted) if ncpus() == 1 and wanted.isdigit() else int(ncpus())
 
 
 @contextmanager

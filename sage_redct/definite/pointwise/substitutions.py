@@ -249,7 +249,9 @@ class _Substitution:
     def logarithmic(self) -> tuple[Tree, Tree]:
         """For ``log(t)^a`` or ``1/log(t)``, on a range where the logarithm keeps its sign."""
         t, u = self.t, self.u
-        sign = {(ZERO, ONE): -1, (ONE, INFINITY): 1}.get((self.lower, self.upper))
+        ranges, ends = {(ZERO, ONE): -1, (ONE, INFINITY): 1}, (self.lower, self.upper)
+        direction = 1 if ends in ranges else -1
+        sign = ranges.get(ends if direction == 1 else (self.upper, self.lower))
         if sign is None:
             raise _NoSubstitutionError
 
@@ -263,7 +265,7 @@ class _Substitution:
             exponent = exponent_of(part.arguments[0]) if part.head == "log" else None
             return exponent * u if exponent and exponent.rational else part.mapped(changed)
 
-        body = self._tidy(changed(self.body) * call("exp", sign * u))
+        body = self._tidy(direction * changed(self.body) * call("exp", sign * u))
         if not _is_readable(body, u.value, self.integers):
             raise _NoSubstitutionError
         return call("integrate", body, u, ZERO, INFINITY), sign * call("log", t)

@@ -9,6 +9,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sage_redct.arithmetic.polynomials import irreducible_factors
+from sage_redct.definite.pointwise.conditions import Condition, Kind, condition
+from sage_redct.definite.pointwise.implications import Knowledge
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.trees import (
     INFINITY,
@@ -30,6 +33,20 @@ Found = Iterator[Tree | None]
 def of_form(tree: Tree, name: str, first: int) -> list[Tree | None]:
     """Where a formula for the indices from ``first`` on may be discontinuous."""
     return list(_Range(name, first).discontinuities(tree))
+
+
+def of_value(value: Tree, conditions: Iterable[Condition]) -> list[Tree]:
+    """The poles of a formula without an index that the conditions leave; ``k`` numbers them."""
+    name, knowledge = fresh_symbol("k", value.symbols).value, Knowledge(conditions)
+
+    def is_excluded(pole: Tree) -> bool:
+        if name not in pole.symbols:
+            return bool(knowledge.decide(condition(Kind.NONZERO, pole)))
+        first = pole.at({name: 0})
+        slope = simplified(pole.at({name: 1}) - first)
+        return bool(knowledge.decide(condition(Kind.RIGHT, simplified(first / slope))))
+
+    return [p for p in fewest(filter(None, of_form(value, name, 0)), name) if not is_excluded(p)]
 
 
 def of_sum(held: Tree, name: str, first: int) -> list[Tree | None]:

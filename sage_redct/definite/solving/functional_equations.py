@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from math import factorial, gcd, lcm, prod
+from math import factorial, gcd, lcm, perm, prod
 from typing import Any, NamedTuple
 
 from sage.matrix.constructor import matrix
@@ -13,8 +13,20 @@ from sage.rings.qqbar import QQbar
 from sage_redct.definite.known_values.constants import cotangent_derivative
 from sage_redct.definite.pointwise.conditions import leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value, enclosure, is_real
+from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.rewriting import calls_in, mapped_calls, multiplied_out, with_exponentials
-from sage_redct.dfinite.trees import EULER_GAMMA, HALF, PI, Tree, add, call, gamma, multiply, power
+from sage_redct.dfinite.trees import (
+    EULER_GAMMA,
+    HALF,
+    IMAGINARY_UNIT,
+    PI,
+    Tree,
+    add,
+    call,
+    gamma,
+    multiply,
+    power,
+)
 
 # The size of the lattice in which a relation between logarithms is sought, and of its entries.
 LATTICE_BITS, LARGEST_ENTRY = 200, 200
@@ -35,7 +47,7 @@ def with_psi(value: Tree) -> Tree:
 
 
 def _moving_terms(argument: Tree) -> list[Tree]:
-    terms = (each for each in argument.operands("+") if each.rational is None)
+    terms = (each for each in map(simplified, multiplied_out(argument)) if each.rational is None)
     return sorted(terms, key=lambda term: repr(term / leading_number(term)))
 
 
@@ -54,9 +66,15 @@ def _direction(part: Tree) -> tuple[Tree, Fraction] | None:
 
 
 def without_complex_waves(value: Tree) -> Tree:
-    """Beside complex numbers, sines and cosines become exponentials."""
+    """Beside complex numbers, sines and cosines become exponentials. So do powers of -1."""
+
+    def turned(part: Tree) -> Tree:
+        if part.head == "^" and part.arguments[0].integer == -1 and part.arguments[1].symbols:
+            return call("exp", IMAGINARY_UNIT * PI * part.arguments[1])
+        return part.mapped(turned)
+
     is_complex = value.contains(lambda part: part.head in ("I", "algebraic"))
-    return with_exponentials(value) if is_complex else value
+    return turned(with_exponentials(value)) if is_complex else value
 
 
 def with_reflections(value: Tree) -> Tree:
@@ -65,9 +83,9 @@ def with_reflections(value: Tree) -> Tree:
     rising = {form for form, slope in directions if slope > 0}
 
     def rule(part: Tree) -> Tree | None:
-        found, x = _direction(part), part.arguments[-1]
-        if part.head == "bessel_K" and _slope(part.arguments[0]) < 0:
-            return call("bessel_K", -part.arguments[0], x)
+        found, index, x = _direction(part), part.arguments[0], part.arguments[-1]
+        if part.head == "bessel_K" and (index.rational or _slope(index)) < 0:
+            return call("bessel_K", -index, x)
         if not found or found[1] > 0 or found[0] not in rising:
             return None
         if part.head == "gamma":
@@ -75,6 +93,20 @@ def with_reflections(value: Tree) -> Tree:
         order = int(part.arguments[0].value)
         wave = without_complex_waves(cotangent_derivative(order, x))
         return (-1) ** order * call("psi", order, 1 - x) - wave
+
+    return mapped_calls(value, rule)
+
+
+def with_elementary_bessel(value: Tree) -> Tree:
+    """``K`` of half an odd number is an exponential times a polynomial in ``1/x``."""
+
+    def rule(part: Tree) -> Tree | None:
+        order, x = part.arguments[0].rational, part.arguments[-1]
+        if part.head != "bessel_K" or order is None or order.denominator != 2:
+            return None
+        n = int(abs(order))
+        terms = (perm(n + k, 2 * k) // factorial(k) * power(2 * x, -k) for k in range(n + 1))
+        return (PI / 2) ** HALF * x**-HALF * call("exp", -x) * add(*terms)
 
     return mapped_calls(value, rule)
 

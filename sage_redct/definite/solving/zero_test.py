@@ -16,6 +16,7 @@ from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.definite.pointwise.witnesses import points
 from sage_redct.definite.solving.functional_equations import (
     with_collected_numbers,
+    with_elementary_bessel,
     with_finest_arguments,
     with_independent_logarithms,
     with_psi,
@@ -76,7 +77,7 @@ def _rewritings(context: Context) -> list[Callable[[Tree], Tree]]:
     return [
         lambda value: with_finest_arguments(with_psi(with_sines(value))),
         lambda value: _with_summed_functions(value, context),
-        lambda value: with_finest_arguments(with_reflections(value)),
+        lambda value: with_finest_arguments(with_reflections(with_elementary_bessel(value))),
         lambda value: with_collected_numbers(with_fewest_gammas(with_plain_constants(value))),
         with_independent_logarithms,
         without_complex_waves,
