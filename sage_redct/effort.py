@@ -8,16 +8,17 @@ operation starts. No clock is read, so a problem takes the same route on every m
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 Result = TypeVar("Result")
 
 # The cost of the product of two terms with small coefficients.
 PRODUCT = 1e-8
-# Exact elimination runs this long before anything else is considered. Planning takes as long.
+# Exact elimination runs this long before anything else is considered.
 FIRST_ALLOWANCE = 0.6
 # An interpolation cannot see that an answer is sparse, so elimination gets a part of its cost.
-SHARE, LAST_ALLOWANCE = 0.05, 30.0
+SHARE, LATE_SHARE, LAST_ALLOWANCE = 0.05, 0.7, 30.0
 # So does the search for a cheaper job.
 PLANNING_SHARE = 0.2
 
@@ -38,45 +39,58 @@ class _ExhaustedError(Exception):
     """The next operation costs more than what is left of the allowance."""
 
 
-_left: ContextVar[list[float] | None] = ContextVar("allowance", default=None)
+@dataclass
+class _Allowance:
+    left: float
+    may_end_soon: Callable[[], bool] = bool
+
+
+_current: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
 
 
 def spend(seconds: float) -> None:
     """Announce an operation. The caller's objects must stay usable if this raises."""
-    if (left := _left.get()) is not None:
-        left[0] -= seconds
-        if left[0] < 0:
+    if (allowance := _current.get()) is not None:
+        allowance.left -= seconds
+        if allowance.left < 0:
             raise _ExhaustedError
 
 
+def reach_last_step(has_many_variables: Callable[[], bool]) -> None:
+    """All vectors are known. In many variables, such an elimination often beats interpolation."""
+    if (allowance := _current.get()) is not None:
+        allowance.may_end_soon = has_many_variables
+
+
 @contextmanager
-def _within(allowance: float) -> Iterator[None]:
-    token = _left.set([allowance])
+def _within(allowance: _Allowance) -> Iterator[None]:
+    token = _current.set(allowance)
     try:
         with suppress(_ExhaustedError):
             yield
     finally:
-        _left.reset(token)
+        _current.reset(token)
 
 
 def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result:
     """
     The result of ``exact``, or that of the cheapest job if ``exact`` swells.
 
-    Each gets a growing allowance in turn, so little is lost to the routes that are not taken.
+    Each gets a growing allowance in turn, and should keep what it has done.
     """
-    allowance, pending, best = FIRST_ALLOWANCE, list(planners), None
-    while (pending or best) and _left.get() is None:
-        with _within(allowance):
+    seconds, pending, best = FIRST_ALLOWANCE, list(planners), None
+    while (pending or best) and _current.get() is None:
+        with _within(own := _Allowance(seconds)):
             return exact()
         for planner in list(pending):
-            if best is None or allowance < PLANNING_SHARE * best.cost:
-                with _within(2 * allowance):
+            if best is None or seconds < PLANNING_SHARE * best.cost:
+                with _within(_Allowance(2 * seconds)):
                     job = planner(best)
                     pending.remove(planner)
                     if job and (best is None or job.cost < best.cost):
                         best = job
-        allowance *= 2
-        if best and allowance >= min(SHARE * best.cost, LAST_ALLOWANCE):
+        seconds *= 2
+        share = LATE_SHARE if own.may_end_soon() else SHARE
+        if best and seconds >= min(share * best.cost, LAST_ALLOWANCE):
             return best.run()
     return exact()

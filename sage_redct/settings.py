@@ -1,6 +1,7 @@
 """Limits that turn a hopeless computation into a quick error."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sage_redct.errors import LimitExceededError
 
@@ -27,6 +28,15 @@ class Limits:
     pole_distance: int = 10_000
     degree: int = 10_000
     size: int = 10**10
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        try:
+            is_valid = bool(value >= 0)
+        except TypeError:
+            is_valid = False
+        if not is_valid:
+            raise ValueError(f"limits.{name} must be a number from 0 on, not {value!r}")
+        object.__setattr__(self, name, value)
 
 
 limits = Limits()

@@ -16,7 +16,7 @@ from sage.all import dumps, loads
 from support import parse
 
 from benchmarks import large, problems
-from sage_redct import LimitExceededError, annihilator, progress, telescoping_ideal
+from sage_redct import LimitExceededError, annihilator, effort, progress, telescoping_ideal
 from sage_redct.arithmetic import modular, relations
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.vectors import Vector
@@ -227,6 +227,33 @@ def test_without_proof(route):
         assert each.verify() and each.is_proved() and each.assumptions() == []
 
 
+@pytest.mark.parametrize(
+    "derive",
+    [
+        lambda ideal: ideal.annihilator_of_product(annihilator(parse("2^n"), "Sn")),
+        lambda ideal: annihilator(parse("2^n"), "Sn").annihilator_of_sum(ideal),
+        lambda ideal: ideal.annihilator_of_associate("Sn"),
+        lambda ideal: ideal.certificate(),
+        annihilator,
+    ],
+)
+def test_what_is_derived_from_an_unproved_result_proves_it_first(derive):
+    ideal = solved("connection", "binomial(n, k)^3", proof=False)
+    derive(ideal)
+    assert ideal.is_proved()
+
+
+@pytest.mark.parametrize("allowance", [1e-6, 1e-5, 1e-4, 1e-3])
+@pytest.mark.parametrize("share", [0, 10**6])
+def test_elimination_goes_on_after_each_interruption(allowance, share, monkeypatch):
+    text = "binomial(n, k)^2*binomial(a, k)*x^k"
+    expected = exactly(text, "Sn Dx").gens()
+    monkeypatch.setattr(effort, "FIRST_ALLOWANCE", allowance)
+    monkeypatch.setattr(effort, "SHARE", share)
+    ideal = telescoping_ideal(parse(text), "k", "Sn Dx")
+    assert ideal.gens() == expected and ideal.verify()
+
+
 def test_a_small_problem_is_proved_anyway():
     assert telescoping_ideal(parse("binomial(n, k)"), "k", "Sn", proof=False).is_proved()
 
@@ -280,6 +307,12 @@ def test_the_limit_holds_for_measured_degrees(own_limits):
     own_limits.size = 3000
     with pytest.raises(LimitExceededError, match=r"limits\.size"):
         solved("connection", "binomial(n, k)^4*binomial(a, k)*x^k")
+
+
+@pytest.mark.parametrize("value", [None, "a", -1])
+def test_what_is_no_limit(value, own_limits):
+    with pytest.raises(ValueError, match="must be a number"):
+        own_limits.size = value
 
 
 @pytest.mark.parametrize("value", [2, "threads", ThreadPoolExecutor])

@@ -32,11 +32,18 @@ def _bits(polynomial: Polynomial) -> int:
     return int(polynomial.coefficient(len(polynomial) // 2).bit_length()) if polynomial else 0
 
 
-def announce_product(
-    factor: Polynomial, polynomials: Collection[Polynomial], weight: float = 1
-) -> None:
-    """Spend the cost of multiplying each of the polynomials by ``factor``, times ``weight``."""
-    products = sum(map(len, polynomials)) * (weight * len(factor) + 10)
+def announce_product(factor: Polynomial, polynomials: Collection[Polynomial]) -> None:
+    """Spend the cost of multiplying each of the polynomials by ``factor``."""
+    _announce(len(factor), factor, polynomials)
+
+
+def announce_division(factor: Polynomial, polynomials: Collection[Polynomial]) -> None:
+    """Likewise for the search for a common factor, which ends early or uses faster methods."""
+    _announce(min(len(factor) // 10, 200), factor, polynomials)
+
+
+def _announce(length: int, factor: Polynomial, polynomials: Collection[Polynomial]) -> None:
+    products = sum(map(len, polynomials)) * (length + 10)
     if products > 2000:
         products *= 1 + (_bits(factor) + _bits(max(polynomials, key=len))) // 150
     spend(PRODUCT * products)

@@ -1,131 +1,54 @@
 """Exact linear relations among vectors. A modular image chooses the equations to solve."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cached_property
 from random import Random
-from typing import Any
 
-from sage_redct.arithmetic.dense import DenseField
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.interpolated import ExplicitPlans, Plan, run_plans
+from sage_redct.arithmetic.interpolated import ExplicitPlans, run_plans
 from sage_redct.arithmetic.modular import Span
-from sage_redct.arithmetic.polynomials import announce_product
+from sage_redct.arithmetic.solver import Solver
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.effort import Job, cheapest
-from sage_redct.interpolation.tables import Terms
 from sage_redct.luck import UnluckyPointError, with_lucky_point
-from sage_redct.progress import report
 
 
-def _eliminate(row: Vector, pivot_row: Vector, key: Any) -> Vector:
-    """A primitive combination of two polynomial rows that is zero at ``key``."""
-    first, second = pivot_row.entries[key], row.entries[key]
-    common, unit = first.gcd(second), row.field.unit
-    terms = [(first / common, unit, row), (-second / common, unit, pivot_row)]
-    return combine(row.field, terms).primitive()
-
-
-def _triangular(equations: list[Vector]) -> dict[int, Vector]:
+class Coordinates:
     """
-    Fraction-free elimination of the unknowns ``0, 1, ...``, one for each equation.
+    A call gives the exact coordinates of ``targets``, which ``span`` found to be in it.
 
-    Returns each unknown's equation, which is free of the unknowns listed before it.
+    After an interruption, the next call goes on from there.
     """
-    size = len(equations)
-    pending = [equation.primitive() for equation in equations]
-    done: dict[int, Vector] = {}
-    while pending:
-        # Small pivots keep the minors small.
-        _, position, unknown = min(
-            (len(entry) * len(row.entries), position, key)
-            for position, row in enumerate(pending)
-            for key, entry in row.entries.items()
-            if key < size
-        )
-        pivot_row = pending.pop(position)
-        if pivot_row.field.moduli:
-            pivot_row = pivot_row.monic(unknown).primitive()
-        pending = [
-            _eliminate(r, pivot_row, unknown) if unknown in r.entries else r for r in pending
-        ]
-        done[unknown] = pivot_row
-        report("solving")
-    return done
 
+    def __init__(self, span: Span, targets: Sequence[Vector]) -> None:
+        self._span, self._targets = span, targets
 
-def _back_substitute(field: Field, rows: dict[int, Vector], target: int) -> Vector:
-    """The solution for one right-hand side, kept over its least common denominator."""
-    values = {target: -field.unit}
-    for unknown, row in reversed(rows.items()):
-        announce_product(row.entries[unknown], values.values())
-        products = (entry * values[key] for key, entry in row.entries.items() if key in values)
-        if total := field.reduce(sum(products, 0 * field.unit)):
-            value = field.fraction(-total, row.entries[unknown])
-            if not value.denominator.is_one():
-                values = {key: entry * value.denominator for key, entry in values.items()}
-            values[unknown] = value.numerator
-    denominator = -values.pop(target)
-    return Vector(field, values, denominator)
+    def __call__(self) -> list[Vector]:
+        return cheapest(self._solver.solve, [self._by_interpolation]) if self._targets else []
 
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(self._span.vectors, self._targets, self._span.pivots)
 
-def _solutions(basis: list[Vector], targets: list[Vector], pivots: list[Any]) -> list[Vector]:
-    """Solve the equations at ``pivots``, and check the others."""
-    field, used = targets[0].field, set(pivots)
-    vectors = [vector.entries for vector in basis + targets]
-    rows = _triangular(
-        [
-            Vector(field, {i: v[pivot] for i, v in enumerate(vectors) if pivot in v})
-            for pivot in pivots
-        ]
-    )
+    @cached_property
+    def _plans(self) -> ExplicitPlans:
+        systems = [[*self._span.vectors, target] for target in self._targets]
+        return ExplicitPlans(systems, list(map(len, systems)), True, self._span.random)
 
-    def unused(vector: Vector) -> Vector:
-        return Vector(field, {key: e for key, e in vector.entries.items() if key not in used})
+    def _by_interpolation(self, rival: Job | None) -> Job | None:
+        plans = self._plans
+        return Job(sum(plan.cost for plan in plans), self._interpolate) if plans.apply else None
 
-    remaining = [unused(vector) for vector in basis]
-    results = []
-    for index, target in enumerate(targets, len(basis)):
-        solution = _back_substitute(field, rows, index)
-        if solution.times(remaining) != unused(target):
-            raise UnluckyPointError
-        entries = {i: entry * basis[i].denominator for i, entry in solution.entries.items()}
-        results.append(Vector.reduced(field, entries, solution.denominator * target.denominator))
-    return results
-
-
-def _by_elimination(span: Span, targets: Sequence[Vector]) -> list[Vector]:
-    dense = DenseField.suited_to([*span.vectors, *targets])
-    if dense is None:
-        return _solutions(span.vectors, list(targets), span.pivots)
-    found = _solutions([*map(dense.enter, span.vectors)], [*map(dense.enter, targets)], span.pivots)
-    return [dense.leave(solution) for solution in found]
-
-
-def _by_interpolation(plans: ExplicitPlans, size: int) -> Job | None:
-    def solution(plan: Plan, coefficients: list[Terms]) -> Vector:
-        others = -plan.vector(range(size), coefficients[:size])
-        return Vector.reduced(others.field, others.entries, plan.polynomial(coefficients[size]))
-
-    def run() -> list[Vector]:
-        return list(map(solution, plans, run_plans(list(plans))))
-
-    return Job(sum(plan.cost for plan in plans), run) if plans.apply else None
+    def _interpolate(self) -> list[Vector]:
+        plans, solutions = list(self._plans), []
+        for plan, (*others, own) in zip(plans, run_plans(plans), strict=True):
+            found = -plan.vector(range(len(others)), others)
+            solutions.append(Vector.reduced(found.field, found.entries, plan.polynomial(own)))
+        return solutions
 
 
 def coordinates_in(span: Span, targets: Sequence[Vector]) -> list[Vector]:
-    """The exact coordinates of ``targets``, which ``span`` found dependent on its vectors."""
-    if not targets:
-        return []
-    size = len(span.vectors)
-
-    @cache
-    def plans() -> ExplicitPlans:
-        systems = [[*span.vectors, target] for target in targets]
-        return ExplicitPlans(systems, [size + 1] * len(targets), True, span.random)
-
-    return cheapest(
-        lambda: _by_elimination(span, targets), [lambda _: _by_interpolation(plans(), size)]
-    )
+    return Coordinates(span, targets)()
 
 
 def dependencies(vectors: Sequence[Vector]) -> dict[int, Vector]:

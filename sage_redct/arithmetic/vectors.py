@@ -8,6 +8,7 @@ from typing import Any
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
+    announce_division,
     announce_product,
     content,
     degree,
@@ -16,9 +17,8 @@ from sage_redct.arithmetic.polynomials import (
     shift,
 )
 
+# The terms from which a polynomial is worth a more careful gcd.
 LONG = 100
-# The search for a common factor costs this part of a product: most end early.
-DIVISION = 0.1
 
 # A vector times a numerator over a denominator, which need not be in lowest terms.
 Term = tuple[Polynomial, Polynomial, "Vector"]
@@ -61,7 +61,7 @@ class Vector:
             return Vector(field, {})
         if denominator.is_one():
             return Vector(field, entries, denominator)
-        announce_product(denominator, entries.values(), DIVISION)
+        announce_division(denominator, entries.values())
         entries, common = _divide_by_content(entries, denominator)
         denominator = denominator / common
         if denominator.leading_coefficient() < 0:
@@ -123,7 +123,7 @@ class Vector:
         if not self.entries:
             return self
         smallest = min(self.entries.values(), key=len)
-        announce_product(smallest, self.entries.values(), DIVISION)
+        announce_division(smallest, self.entries.values())
         common = content([smallest])
         if len(smallest) > LONG:
             # One gcd with a combination nearly always finds the content.

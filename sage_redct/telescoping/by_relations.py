@@ -5,15 +5,16 @@ The function's images are not reduced. They and the differences that would reduc
 in partial fractions, and a telescoper with its certificate is one relation among all of these.
 """
 
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from random import Random
 from typing import NamedTuple
 
 from sage_redct.arithmetic.interpolated import ExplicitPlans, Plan, run_plans
 from sage_redct.arithmetic.modular import Span
 from sage_redct.arithmetic.partial_fractions import Column
+from sage_redct.arithmetic.places import Place
 from sage_redct.arithmetic.relations import express
-from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.arithmetic.vectors import Vector
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.effort import Job
 from sage_redct.interpolation.tables import Terms
@@ -128,14 +129,18 @@ class ByRelations:
         operator = normalized(found.over(source.algebra.field))
         own = operator.over(field)
 
+        columns = self._walk.independent
+
         @cache
-        def certificate() -> Vector:
-            columns = self._walk.independent
-            weights = plan.vector(columns, coefficients[: len(columns)]).entries.items()
-            terms = [(weight, field.unit, source.difference(c)[1]) for c, weight in weights]
-            return combine(field, terms).scaled(-own[top] / found[top])
+        def certificate_at(place: Place | None) -> Vector:
+            own_indices = [index for index, column in enumerate(columns) if column.place == place]
+            weights = plan.vector(own_indices, [coefficients[index] for index in own_indices])
+            vectors = {index: source.difference(columns[index])[1] for index in own_indices}
+            return weights.times(vectors).scaled(-own[top] / found[top])
 
         if self._proof:
-            parts = [source.images.witness(own), Witness(leaf=certificate)]
-            source.witnesses[own] = Witness.sum(field, parts)
+            # A common denominator of different places would be very large.
+            places = dict.fromkeys(column.place for column in columns)
+            parts = [Witness(leaf=partial(certificate_at, place)) for place in places]
+            source.witnesses[own] = Witness.sum(field, [source.images.witness(own), *parts])
         return operator

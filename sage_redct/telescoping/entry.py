@@ -106,7 +106,7 @@ def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:
         if operators is None:
             raise TypeError('name the operators, such as "Sn Dx"')
         return DFiniteIdeal(None, present(to_tree(function), generators)[0])
-    basis = _as_ideal(function, generators)._basis
+    basis = _as_ideal(function, generators)._proved_basis
     if operators is not None and generators != basis.algebra.generators:
         _require(basis.algebra.generators, generators)
         _require(generators, basis.algebra.generators)

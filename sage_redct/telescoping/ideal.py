@@ -40,7 +40,7 @@ from sage_redct.telescoping.search import search
 def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
     """The Gröbner basis of one of our ideals, of an ore_algebra ideal or of a list of operators."""
     if isinstance(value, DFiniteIdeal):
-        return value._basis
+        return value._proved_basis
     if ore.is_ideal(value):
         value = [value.ring().zero(), *value.gens()]
     if not isinstance(value, list | tuple):
@@ -89,12 +89,17 @@ class DFiniteIdeal(Parent):
         return self._generators
 
     @property
+    def _proved_basis(self) -> Divisors:
+        """For making other ideals, which could not say that they rest on something unproved."""
+        return self._basis
+
+    @property
     def _algebra(self) -> Algebra:
         return self._generators.algebra
 
     @cached_property
     def _presentation(self) -> Presentation:
-        return self._source or quotient_by(self._basis)
+        return self._source or quotient_by(self._proved_basis)
 
     def _images(self) -> tuple[Algebra, Callable[[Monomial], Vector]]:
         """Vectors for the monomials, among which the relations are this ideal."""
@@ -341,7 +346,7 @@ class DFiniteIdeal(Parent):
         )
 
     def _combined(self, other: Any, operation: Callable[[Tree, Tree], Tree]) -> DFiniteIdeal:
-        first, second = self._basis, basis_of(other)
+        first, second = self._proved_basis, basis_of(other)
         generators = first.algebra.generators
         if set(generators) != set(second.algebra.generators):
             raise ValueError("both ideals must have the same operators")
@@ -407,7 +412,7 @@ class DFiniteIdeal(Parent):
         """
         trees = {name: to_tree(value) for name, value in values.items()}
         generators = None if operators is None else read_generators(operators)
-        return DFiniteIdeal(None, closures.composition(self._basis, trees, generators))
+        return DFiniteIdeal(None, closures.composition(self._proved_basis, trees, generators))
 
     def find_relation(self, support: Any, free_of: Any = None) -> list[Any]:
         """

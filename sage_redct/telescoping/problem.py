@@ -35,7 +35,7 @@ from sage_redct.telescoping.by_connection import ByConnection, QuotientMatrix
 from sage_redct.telescoping.by_relations import ByRelations, Unreduced
 from sage_redct.telescoping.quotient import Quotient, Reduced, Step, step_by_rows
 from sage_redct.telescoping.replay import Original, Replay
-from sage_redct.telescoping.search import Cutoff, Found, search
+from sage_redct.telescoping.search import Cutoff, Found, Search, search
 
 ALGORITHMS = ("system", "cyclic", "ansatz")
 
@@ -162,9 +162,7 @@ class Problem:
             errors = self.obstructions()
             if errors and not (cutoff.first_only and len(errors) < len(self.free)):
                 raise next(iter(errors.values()))
-
-        def exact() -> Found:
-            return search(self.algebra, self.quotient.image, cutoff)
+        exact = Search(self.algebra, self.quotient.image, cutoff)
 
         def attempt(random: Random) -> Found:
             planners: list[Planner] = []
@@ -172,14 +170,21 @@ class Problem:
                 planners.append(ByRelations(self._unreduced, cutoff, proof, random))
             if is_unbounded and len(self.free) == 1:
                 matrix = QuotientMatrix(self.quotient, self.free[0])
-                planners.append(ByConnection(self.algebra, matrix, proof, random))
+                # In few variables the matrix is small, and its job nearly always the cheaper one.
+                position = 0 if len(self.algebra.field.names) <= 3 else 1
+                planners.insert(position, ByConnection(self.algebra, matrix, proof, random))
             return cheapest(exact, planners)
 
-        return with_lucky_point(attempt) if self.algorithm == "system" else exact()
+        return with_lucky_point(attempt) if self._may_interpolate else exact()
 
     def has_reduced(self, operators: list[Vector]) -> bool:
         """Whether exact elimination found these, so that it does not swell."""
         return all(map(self.quotient.knows, operators))
+
+    @property
+    def _may_interpolate(self) -> bool:
+        """Not with algebraic constants; the other algorithms leave it to their linear algebra."""
+        return self.algorithm == "system" and not self.module.field.moduli
 
     @property
     def _has_parameters(self) -> bool:
@@ -192,7 +197,7 @@ class Problem:
 
     def witness_planners(self, telescoper: Vector, random: Random) -> list[Planner]:
         """Their jobs interpolate the certificate of a generator."""
-        if self.algorithm != "system" or not self._has_parameters:
+        if not (self._may_interpolate and self._has_parameters):
             return []
         cutoff = Cutoff(max(map(sum, telescoper.entries), default=0))
         return [ByRelations(self._unreduced, cutoff, True, random, telescoper)]

@@ -9,7 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from sage_redct.arithmetic.modular import Span
-from sage_redct.arithmetic.relations import coordinates_in
+from sage_redct.arithmetic.relations import Coordinates, coordinates_in
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.luck import UnluckyPointError, with_lucky_point
 from sage_redct.operators.algebra import Algebra, Monomial, degrevlex, divides, normalized, raised
@@ -58,23 +58,43 @@ def walk(
     return staircase, leading, not pending
 
 
-def search(
-    algebra: Algebra, image: Callable[[Monomial], Vector], cutoff: Cutoff | None = None
-) -> Found:
-    """The relations among the vectors ``image(monomial)``, with coefficients in the algebra."""
+class Search:
+    """
+    A call gives the relations among the vectors ``image(monomial)``, as operators.
 
-    def attempt(random: Random) -> Found:
-        span = Span(image(algebra.identity).field, random)
-        staircase, leading, finished = walk(algebra, image, span, cutoff or Cutoff())
+    After an interruption, the next call goes on from there.
+    """
+
+    def __init__(
+        self, algebra: Algebra, image: Callable[[Monomial], Vector], cutoff: Cutoff
+    ) -> None:
+        self._algebra, self._image, self._cutoff = algebra, image, cutoff
+        self._walked: tuple[list[Monomial], list[Monomial], bool, Coordinates] | None = None
+
+    def __call__(self) -> Found:
+        return with_lucky_point(self._attempt)
+
+    def _attempt(self, random: Random) -> Found:
+        algebra, image = self._algebra, self._image
+        if self._walked is None:
+            span = Span(image(algebra.identity).field, random)
+            staircase, leading, finished = walk(algebra, image, span, self._cutoff)
+            self._walked = staircase, leading, finished, Coordinates(span, [*map(image, leading)])
+        staircase, leading, finished, coordinates = self._walked
         report("solving", len(staircase))
-        solutions = coordinates_in(span, [image(monomial) for monomial in leading])
-        operators = [
-            _relation(algebra, monomial, solution.rekeyed(staircase.__getitem__))
-            for monomial, solution in zip(leading, solutions, strict=True)
-        ]
+        try:
+            operators = [
+                _relation(algebra, monomial, solution.rekeyed(staircase.__getitem__))
+                for monomial, solution in zip(leading, coordinates(), strict=True)
+            ]
+        except UnluckyPointError:
+            self._walked = None
+            raise
         return Found(operators, finished)
 
-    return with_lucky_point(attempt)
+
+def search(algebra: Algebra, image: Callable[[Monomial], Vector]) -> Found:
+    return Search(algebra, image, Cutoff())()
 
 
 def _relation(algebra: Algebra, monomial: Monomial, combination: Vector) -> Vector:

@@ -90,12 +90,22 @@ class TelescopingIdeal(DFiniteIdeal):
             return self._generators
         return groebner_basis(self._algebra, self._generators.operators)
 
+    def _prove(self) -> None:
+        if not (self._proved or self.verify()):
+            raise ArithmeticError("this unproved result is false; compute it with proof=True")
+
+    @property
+    def _proved_basis(self) -> Divisors:
+        self._prove()
+        return self._basis
+
     def _images(self) -> tuple[Algebra, Callable[[Monomial], Vector]]:
         if self._finished and self._problem.has_reduced(self._generators.operators):
             return self._problem.algebra, self._problem.quotient.image
         return super()._images()
 
     def _restricted_to(self, generators: list[Generator]) -> Divisors:
+        self._prove()
         if not self._finished and self._basis.unbounded_generators():
             raise ValueError("the search was stopped early; run it without max_order or first_only")
         return super()._restricted_to(generators)
@@ -163,7 +173,8 @@ class TelescopingIdeal(DFiniteIdeal):
             [False, True]
         """
         if self._finished and self._problem.algorithm != "ansatz":
-            return self._proved or self.verify()
+            self._prove()
+            return True
         if self._basis.unbounded_generators():
             return False
         whole = self._solving(replace(self._problem, algorithm="system"), Cutoff())
@@ -198,7 +209,8 @@ class TelescopingIdeal(DFiniteIdeal):
                 raise ValueError("say which telescoper the certificate is for")
             operator = self.an_element()
         problem, vector = self._posed_for(operator)
-        if operator not in self or not (self._proved or self.verify()):
+        self._prove()
+        if operator not in self:
             raise ValueError(f"{operator} is not in the ideal")
         return Certificate(self, problem, vector)
 
