@@ -26,7 +26,7 @@ from sage_redct.interpolation.workers import Workers
 
 # The degree and the size of the zero polynomial.
 NOTHING = -(2**40)
-PRIMES_IN_A_TASK = 16
+PRIMES_IN_A_TASK, SEGMENTS = 16, 16
 
 
 class Connection(System):
@@ -163,26 +163,34 @@ class Shifts(Connection):
     """``(X v)(n) = v(n + 1) M(n)``, so neighbouring nodes share their work."""
 
     def _estimate(self) -> None:
-        self.cost_of_point = self.dimension**2 * (2 + self.count // 5) + 60 * self.count
+        self.cost_of_point = self.dimension**2 * (2 + self.count // 15) + 60 * self.count
         self.cost_of_line = 3 * len(self._table.exponents) + self.count * self.cost_of_point
         self.bits_per_degree = self._bits_per_degree + log2(self.count + 1)
 
     def _vectors(self, field: Residues, table: Array, nodes: Array) -> tuple[Array, Array]:
-        size, length = self.dimension, nodes.shape[-1]
-        reached = field.reduce(nodes[..., :1] + np.arange(length + self.count - 1))
+        size, lines, length = self.dimension, table.shape[1], nodes.shape[-1]
+        # All vectors at a node are one product of matrices, from those at the next node. That is a
+        # loop over the nodes, so a long line is cut into segments, which are done side by side.
+        segments = max(1, min(SEGMENTS // lines, length // (4 * self.count)))
+        step = -(-length // segments)
+        reached = field.reduce(nodes[..., :1] + np.arange(segments * step + self.count - 1))
         powers = np.moveaxis(field.powers(reached, self._length), 0, -1)
         values = field.product(powers, np.ascontiguousarray(table.transpose(1, 2, 0)))
-        rows = values[..., :-1].reshape(*values.shape[:2], size + 1, size)
-        vector, below = rows[:, :, -1:], values[..., -1]
-        entries = np.empty((self.count, size, len(values), length))
-        denominators = np.empty((self.count, len(values), length))
+        rows = values[..., :-1].reshape(lines, -1, size + 1, size)
+        vectors = np.zeros((lines, segments, self.count, size))
+        entries = np.empty((lines, segments, step, self.count, size))
+        for node in reversed(range(step + self.count - 1)):
+            here = rows[:, node::step][:, :segments]
+            vectors[:, :, 1:] = field.product(vectors[:, :, :-1], here[:, :, :-1])
+            vectors[:, :, 0] = here[:, :, -1]
+            if node < step:
+                entries[:, :, node] = vectors
+        denominators = np.empty((self.count, lines, length))
+        below = np.ones((lines, length))
         for index in range(self.count):
-            if index:
-                vector = field.product(vector[:, 1:], rows[:, :-index, :-1])
-                below = field.times(below[:, 1:], values[:, :-index, -1])
-            entries[index] = vector[:, :length, 0].transpose(2, 0, 1)
-            denominators[index] = below[:, :length]
-        return entries, denominators
+            below = denominators[index] = field.times(below, values[:, index : index + length, -1])
+        found = entries.reshape(lines, -1, self.count, size)[:, :length]
+        return found.transpose(2, 3, 0, 1), denominators
 
     def _growth(self, polynomials: list[Any]) -> tuple[Array, Array]:
         return _sizes(polynomials, self.count)

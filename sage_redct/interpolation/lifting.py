@@ -76,7 +76,7 @@ class Lifting:
         """The value of the first combination, if the lattice has an uncommonly short vector."""
         size, modulus = COMBINATIONS, self._modulus
         multiples = [[modulus * (i == j) for j in range(size)] for i in range(1, size)]
-        shortest = fmpz_mat([self._combinations, *multiples]).lll().tolist()[0]
+        shortest = fmpz_mat([self._combinations, *multiples]).lll(delta=0.8).tolist()[0]
         is_short = (16 * sum(each**2 for each in shortest)) ** size < modulus ** (2 * size - 2)
         return abs(int(shortest[0])) if is_short and shortest[0] else None
 
