@@ -82,7 +82,8 @@ def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result
     while (pending or best) and _current.get() is None:
         with _within(own := _Allowance(seconds)):
             return exact()
-        for planner in list(pending):
+        may_end_soon = own.may_end_soon()
+        for planner in [] if may_end_soon and seconds == FIRST_ALLOWANCE else list(pending):
             if best is None or seconds < PLANNING_SHARE * best.cost:
                 with _within(_Allowance(2 * seconds)):
                     job = planner(best)
@@ -90,7 +91,7 @@ def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result
                     if job and (best is None or job.cost < best.cost):
                         best = job
         seconds *= 2
-        share = LATE_SHARE if own.may_end_soon() else SHARE
+        share = LATE_SHARE if may_end_soon else SHARE
         if best and seconds >= min(share * best.cost, LAST_ALLOWANCE):
             return best.run()
     return exact()

@@ -24,7 +24,7 @@ from sage_redct.settings import check_limit
 # Their arguments are the body, the bound variable and the two bounds.
 BINDERS = ("sum", "integrate")
 # How many recent numbers, sums and products are kept for reuse.
-REMEMBERED = 2048
+REMEMBERED = 16384
 # The most nested calls that one level of a tree costs, and those kept for callers and leaves.
 FRAMES = {"+": 4, "*": 4, "^": 5, "sum": 40, "integrate": 40}
 CALL_FRAMES, SPARE_FRAMES = 12, 200

@@ -1,6 +1,7 @@
 """Integer polynomials as arrays, and their values modulo a prime along lines."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,14 @@ class Terms(NamedTuple):
         return context.from_dict(dict(zip(monomials, integers_of(self.limbs), strict=True)))
 
 
+def _distinct_rows(exponents: Array) -> tuple[Array, Array]:
+    """These, and which of them each row is. NumPy is far quicker with numbers than with rows."""
+    labels = np.zeros(len(exponents), int)
+    for column in exponents.T:
+        labels = np.unique(labels * (column.max() + 1) + column, return_inverse=True)[1]
+    return exponents[np.unique(labels, return_index=True)[1]], labels
+
+
 class _Layout(NamedTuple):
     """The terms sorted by polynomial and by the power of one variable: each run is a ``slot``."""
 
@@ -75,7 +84,8 @@ class Table:
         self.count = len(polynomials)
         self._ends = np.cumsum([0, *map(len, polynomials)])
         monomials = [monomial for each in polynomials for monomial in each.monoms()]
-        self.exponents = np.array([[int(each[i]) for i in positions] for each in monomials])
+        flat = np.fromiter(map(int, chain.from_iterable(monomials)), int)
+        self.exponents = flat.reshape(len(monomials), -1)[:, list(positions)]
         self._limbs = limbs_of([int(value) for each in polynomials for value in each.coeffs()])
         self._layouts: dict[int, _Layout] = {}
 
@@ -90,8 +100,8 @@ class Table:
             slots = np.repeat(np.arange(self.count), np.diff(self._ends)) * length + powers
             order = np.argsort(slots, kind="stable")
             distinct, starts = np.unique(slots[order], return_index=True)
-            monomials, where = np.unique(others[order], axis=0, return_inverse=True)
-            self._layouts[axis] = _Layout(order, starts, distinct, monomials, where.ravel(), length)
+            monomials, where = _distinct_rows(others[order])
+            self._layouts[axis] = _Layout(order, starts, distinct, monomials, where, length)
         return self._layouts[axis]
 
     def along(self, field: Residues, axis: int, points: Array) -> Array:
