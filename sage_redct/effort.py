@@ -18,7 +18,7 @@ PRODUCT = 1e-8
 # Exact elimination runs this long before anything else is considered.
 FIRST_ALLOWANCE = 0.6
 # An interpolation cannot see that an answer is sparse, so elimination gets a part of its cost.
-SHARE, LATE_SHARE, LAST_ALLOWANCE = 0.05, 0.7, 30.0
+SHARE, LAST_ALLOWANCE, DENSE_ALLOWANCE = 0.05, 30.0, 4.0
 # So does the search for a cheaper job.
 PLANNING_SHARE = 0.2
 
@@ -42,7 +42,8 @@ class _ExhaustedError(Exception):
 @dataclass
 class _Allowance:
     left: float
-    may_end_soon: Callable[[], bool] = bool
+    # Known once all the vectors are, and only their elimination is left.
+    count_variables: Callable[[], int] | None = None
 
 
 _current: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
@@ -56,10 +57,16 @@ def spend(seconds: float) -> None:
             raise _ExhaustedError
 
 
-def reach_last_step(has_many_variables: Callable[[], bool]) -> None:
-    """All vectors are known. In many variables, such an elimination often beats interpolation."""
+def reach_last_step(count_variables: Callable[[], int]) -> None:
     if (allowance := _current.get()) is not None:
-        allowance.may_end_soon = has_many_variables
+        allowance.count_variables = count_variables
+
+
+def _patience(job: Job, variables: int | None) -> float:
+    """The allowance from which elimination is given up. In many variables it often wins late."""
+    if variables is None:
+        return min(SHARE * job.cost, LAST_ALLOWANCE)
+    return min(job.cost, LAST_ALLOWANCE if variables > 2 else DENSE_ALLOWANCE)
 
 
 @contextmanager
@@ -82,8 +89,9 @@ def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result
     while (pending or best) and _current.get() is None:
         with _within(own := _Allowance(seconds)):
             return exact()
-        may_end_soon = own.may_end_soon()
-        for planner in [] if may_end_soon and seconds == FIRST_ALLOWANCE else list(pending):
+        variables = own.count_variables() if own.count_variables else None
+        is_too_early = variables is not None and seconds == FIRST_ALLOWANCE
+        for planner in [] if is_too_early else list(pending):
             if best is None or seconds < PLANNING_SHARE * best.cost:
                 with _within(_Allowance(2 * seconds)):
                     job = planner(best)
@@ -91,7 +99,6 @@ def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result
                     if job and (best is None or job.cost < best.cost):
                         best = job
         seconds *= 2
-        share = LATE_SHARE if may_end_soon else SHARE
-        if best and seconds >= min(share * best.cost, LAST_ALLOWANCE):
+        if best and seconds >= _patience(best, variables):
             return best.run()
     return exact()

@@ -81,11 +81,11 @@ class Solver:
         entries = {key: entry for key, entry in values.items() if key != target}
         return Vector(field, entries, -values[target])
 
-    def _has_many_variables(self) -> bool:
-        return len(used_indices(p for vector in self._given for p in vector.polynomials())) > 2
+    def _count_variables(self) -> int:
+        return len(used_indices(p for vector in self._given for p in vector.polynomials()))
 
     def solve(self) -> list[Vector]:
-        reach_last_step(self._has_many_variables)
+        reach_last_step(self._count_variables)
         self._triangulate()
         field, vectors, used = self._field, self._vectors, set(self._pivots)
         unused = [

@@ -11,8 +11,8 @@ from sage_redct.interpolation.residues import Array, Residues
 from sage_redct.interpolation.tables import Terms
 from sage_redct.interpolation.workers import Workers
 
-# Seconds for a product of residues in an array, and for the calls that one unknown needs.
-OPERATION, CALLS = 2e-9, 2e-4
+# Seconds for a product of residues in an array, and for the calls for one unknown and one prime.
+OPERATION, CALLS, PRIME = 2e-9, 2e-4, 8e-3
 # Work arrays have about this many entries: fewer cost calls, and more cost cache misses.
 WORK_SIZE = 3_000_000
 

@@ -19,7 +19,7 @@ import numpy as np
 from flint import fmpz_poly, nmod_mat
 
 from sage_redct.effort import spend
-from sage_redct.interpolation.boxes import OPERATION, WORK_SIZE, System
+from sage_redct.interpolation.boxes import OPERATION, PRIME, WORK_SIZE, System
 from sage_redct.interpolation.residues import TERMS, Array, Residues, primes
 from sage_redct.interpolation.tables import Table, Terms, bits_per_degree, integers_of, residues_of
 from sage_redct.interpolation.workers import Workers
@@ -104,7 +104,9 @@ class Connection(System):
 
     def cost_of_check(self, terms: int, digits: int) -> float:
         primes_needed, nodes = digits // terms // 2, 2 * terms // self.count
-        return OPERATION * primes_needed * (self.cost_of_line + nodes * self.cost_of_point)
+        return primes_needed * (
+            PRIME + OPERATION * (self.cost_of_line + nodes * self.cost_of_point)
+        )
 
     def is_relation(self, coefficients: Sequence[Terms], workers: Workers) -> bool:
         """
@@ -164,6 +166,7 @@ class Shifts(Connection):
 
     def _estimate(self) -> None:
         self.cost_of_point = self.dimension**2 * (2 + self.count // 15) + 60 * self.count
+        self.cost_of_point += self._length * (3 + self.dimension**2 // 40)
         self.cost_of_line = 3 * len(self._table.exponents) + self.count * self.cost_of_point
         self.bits_per_degree = self._bits_per_degree + log2(self.count + 1)
 

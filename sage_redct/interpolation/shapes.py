@@ -13,7 +13,7 @@ from math import log10
 
 import numpy as np
 
-from sage_redct.interpolation.boxes import OPERATION, Box
+from sage_redct.interpolation.boxes import OPERATION, PRIME, Box
 from sage_redct.interpolation.lines import Line, Nodes, pattern
 from sage_redct.interpolation.lower_sets import LowerSet
 from sage_redct.interpolation.residues import Array, Residues
@@ -111,7 +111,7 @@ class Shape:
     def cost(self) -> float:
         """Of one image."""
         fibres, lines = self.fibres, self.row_count
-        total = fibres.main.cost(fibres.box, lines)
+        total = PRIME + fibres.main.cost(fibres.box, lines)
         total += OPERATION * lines * len(self.entries) * 4 * len(self._axes)
         for index, line in enumerate(fibres.others, 1):
             total += line.cost(fibres.box, sum(self.rows.without_first(index).by_total))

@@ -119,6 +119,9 @@ class ByConnection:
         if not self._matrix.positions:
             return None
         relation = self._plan.relation
+        if relation.system.count <= 2:
+            # A relation between two vectors needs no elimination.
+            return None
         report_answer(relation.system.count - 1, self._plan.degrees(relation.system.count))
         cost, shape = self._plan.cost, relation.shape
         check_cost = self._proof * (
