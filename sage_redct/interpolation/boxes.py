@@ -14,7 +14,7 @@ from sage_redct.interpolation.workers import Workers
 # Seconds for a product of residues in an array, and for the calls for one unknown and one prime.
 OPERATION, CALLS, PRIME = 2e-9, 2e-4, 8e-3
 # Work arrays have about this many entries: fewer cost calls, and more cost cache misses.
-WORK_SIZE = 3_000_000
+WORK_SIZE = 8_000_000
 
 
 class System(ABC):
