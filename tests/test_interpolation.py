@@ -141,7 +141,9 @@ def test_an_unlucky_prime(route, position, factor, monkeypatch):
 
     for module in (relation, by_connection):
         monkeypatch.setattr(module, "primes", primes)
-    assert solved(route, text).gens() == exactly(text).gens()
+    with taking(route):
+        ideal = telescoping_ideal(parse(text), "k", "Sn")
+    assert calls and ideal.gens() == exactly(text).gens()
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -379,6 +381,7 @@ def test_an_interrupt_stops_the_workers(spread, monkeypatch):
     assert solved("relations", SPREAD).gens() == spread
 
 
+@pytest.mark.slow
 def test_a_local_cluster_that_loses_a_worker(spread, monkeypatch):
     distributed = pytest.importorskip("distributed")
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
