@@ -132,7 +132,15 @@ def large_table(results):
 def sections(results):
     """Markdown tables by name."""
     tables = {}
-    if results.keys() - {"identities", "large", "growth", "examples", "closures", "ore-closures"}:
+    if results.keys() - {
+        "identities",
+        "large",
+        "multiple",
+        "growth",
+        "examples",
+        "closures",
+        "ore-closures",
+    }:
         tables = {"summary": summary(results), "problems": main_table(results)}
     if "growth" in results:
         rows = [
@@ -142,6 +150,14 @@ def sections(results):
         tables["growth"] = _table(["problem", "seconds", "characters in the answer", "MB"], rows)
     if "large" in results:
         tables["large"] = large_table(results["large"])
+    if "multiple" in results:
+        found = results["multiple"]
+        rows = [
+            [name, r.get("order", ""), cell(r), cell(found.get(f"{name}, shuffled"))]
+            for name, r in found.items()
+            if "shuffled" not in name
+        ]
+        tables["multiple"] = _table(["problem", "order", "seconds", "variables shuffled"], rows)
     if "identities" in results:
         tables["identities"] = identities_table(results["identities"])
     if "examples" in results:

@@ -5,6 +5,13 @@ from sage_redct._startup import load_sage
 load_sage()
 
 from sage_redct.arithmetic.shiftless import shiftless_decomposition
+from sage_redct.coefficients.entry import (
+    constant_term,
+    diagonal,
+    hadamard_product,
+    positive_part,
+    residue,
+)
 from sage_redct.definite.entry import definite_integral, definite_sum
 from sage_redct.definite.proofs.entry import prove_identity
 from sage_redct.errors import (
@@ -25,7 +32,6 @@ from sage_redct.telescoping.classical import (
     wz_certificate,
 )
 from sage_redct.telescoping.entry import annihilator, ct, declare_function, telescoping_ideal
-from sage_redct.telescoping.residues import diagonal, residue
 
 __all__ = [
     "LimitExceededError",
@@ -38,14 +44,17 @@ __all__ = [
     "antiderivative",
     "antidifference",
     "canonical_form",
+    "constant_term",
     "ct",
     "declare_function",
     "definite_integral",
     "definite_sum",
     "diagonal",
+    "hadamard_product",
     "limits",
     "operator_algebra",
     "order_bound",
+    "positive_part",
     "prove_identity",
     "residue",
     "shiftless_decomposition",

@@ -79,6 +79,13 @@ def _within(allowance: _Allowance) -> Iterator[None]:
         _current.reset(token)
 
 
+def finishes_within(seconds: float, action: Callable[[], object]) -> bool:
+    with _within(_Allowance(seconds)):
+        action()
+        return True
+    return False
+
+
 def cheapest(exact: Callable[[], Result], planners: Sequence[Planner]) -> Result:
     """
     The result of ``exact``, or that of the cheapest job if ``exact`` swells.

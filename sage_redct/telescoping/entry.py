@@ -1,5 +1,6 @@
 """The functions that users call to get an ideal. They check and convert, and no more."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
@@ -8,8 +9,9 @@ from sage.symbolic.function_factory import function_factory
 
 from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.generated_module import present
-from sage_redct.dfinite.module import quotient_by
+from sage_redct.dfinite.module import Presentation, quotient_by
 from sage_redct.dfinite.symbolic import declarations, is_reserved, to_tree
+from sage_redct.dfinite.trees import Tree
 from sage_redct.interpolation.workers import running_on
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra
@@ -31,6 +33,7 @@ from sage_redct.operators.interface import (
 )
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping.ideal import DFiniteIdeal, basis_of
+from sage_redct.telescoping.iterated_ideal import IteratedIdeal, steps_for
 from sage_redct.telescoping.problem import ALGORITHMS, Problem
 from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.telescoping_ideal import TelescopingIdeal
@@ -57,11 +60,18 @@ def _require(generators: tuple[Generator, ...], available: tuple[Generator, ...]
 
 
 def bound_generator(sum_over: Any, integrate_over: Any) -> Generator:
+    bound, *others = bound_generators(sum_over, integrate_over)
+    if others:
+        raise TypeError("give one variable, not a list of them")
+    return bound
+
+
+def bound_generators(sum_over: Any, integrate_over: Any) -> list[Generator]:
+    """For a variable, or a list of them."""
     if (sum_over is None) == (integrate_over is None):
         raise TypeError("give exactly one of sum_over and integrate_over")
-    if sum_over is None:
-        return Derivation(variable_name(integrate_over))
-    return Shift(variable_name(sum_over))
+    kind, variables = (Derivation, integrate_over) if sum_over is None else (Shift, sum_over)
+    return list(map(kind, distinct_names(variables)))
 
 
 def free_generators(operators: Any, bound: Generator) -> tuple[Generator, ...]:
@@ -71,15 +81,36 @@ def free_generators(operators: Any, bound: Generator) -> tuple[Generator, ...]:
 
 def pose(function: Any, bound: Generator, operators: Any, algorithm: str = "system") -> Problem:
     """The problem for an expression or for any kind of ideal."""
-    free = free_generators(operators, bound)
-    if not is_ideal(function):
-        return Problem.of(present(to_tree(function), (bound, *free))[0], bound, free, algorithm)
-    presentation = _as_ideal(function, (bound, *free))._presentation
-    available = presentation.module.algebra.generators
-    _require((bound, *free), available)
-    if operators is None:
-        free = tuple(generator for generator in available if generator != bound)
+    source, free = several_posed(function, [bound], operators)
+    presentation = present(source, (bound, *free))[0] if isinstance(source, Tree) else source
     return Problem.of(presentation, bound, free, algorithm)
+
+
+def distinct_names(variables: Any) -> list[str]:
+    """Of one variable, or of a list of them."""
+    is_list = isinstance(variables, list | tuple)
+    names = [variable_name(each) for each in (variables if is_list else [variables])]
+    if not names:
+        raise ValueError("the list of variables is empty")
+    for position, name in enumerate(names):
+        if name in names[:position]:
+            raise ValueError(f"the variables must differ, but {name} is given twice")
+    return names
+
+
+def several_posed(
+    function: Any, bounds: Sequence[Generator], operators: Any
+) -> tuple[Tree | Presentation, tuple[Generator, ...]]:
+    """An expression or any kind of ideal, and the operators other than ``bounds``."""
+    others = (each for each in read_generators(operators) if each not in bounds)
+    generators = checked([*bounds, *others])
+    if not is_ideal(function):
+        return to_tree(function), generators[len(bounds) :]
+    presentation = _as_ideal(function, generators)._presentation
+    available = presentation.module.algebra.generators
+    _require(generators, available)
+    chosen = available if operators is None else generators
+    return presentation, tuple(each for each in chosen if each not in bounds)
 
 
 def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:
@@ -134,7 +165,7 @@ def telescoping_ideal(
     INPUT:
 
     - ``function`` -- an expression, a list of operators, or an ideal of ours or of ore_algebra
-    - ``sum_over``, ``integrate_over`` -- the variable `k`; give one of them
+    - ``sum_over``, ``integrate_over`` -- the variable `k`, or a list of variables; give one of them
     - ``operators`` -- the generators of the result, such as ``"Sn Dx"``; for an ideal, by default
       all the others
     - ``algorithm`` -- ``"system"`` (default), ``"cyclic"`` or ``"ansatz"``
@@ -160,7 +191,9 @@ def telescoping_ideal(
           p*Sn + p*Dp - n
           p^2*Dp^2 + p*Dp - (n^2 + p^2)
     """
-    bound = bound_generator(sum_over, integrate_over)
+    bound, *others = bounds = bound_generators(sum_over, integrate_over)
+    if others and (algorithm not in (None, "system") or max_order is not None or first_only):
+        raise ValueError("algorithm, max_order and first_only are for one variable only")
     if algorithm not in (None, *ALGORITHMS):
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     if max_order is not None and not (isinstance(max_order, Integral) and max_order >= 0):
@@ -168,6 +201,9 @@ def telescoping_ideal(
     if proof not in (True, False):
         raise TypeError(f"proof must be True or False, not {proof!r}")
     with running_on(executor), showing_progress(progress):
+        if others:
+            source, free = several_posed(function, bounds, operators)
+            return IteratedIdeal._after(steps_for([source], bounds, free), bool(proof))
         problem = pose(function, bound, operators, algorithm or "system")
         return TelescopingIdeal._solving(problem, Cutoff(max_order, first_only), bool(proof))
 

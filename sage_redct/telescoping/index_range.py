@@ -21,7 +21,7 @@ from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.symbolic import describe, to_symbolic
 from sage_redct.dfinite.trees import Tree, add, polynomial_tree, symbol, tree_of
-from sage_redct.operators.algebra import Monomial, raised
+from sage_redct.operators.algebra import Monomial, leading_monomial, raised
 from sage_redct.operators.generators import Shift
 from sage_redct.operators.groebner import Divisors
 from sage_redct.telescoping.problem import Problem
@@ -30,8 +30,12 @@ from sage_redct.telescoping.problem import Problem
 MOST_CHECKS = 12
 
 
-def index_range(problem: Problem, generators: Divisors) -> list[str]:
-    """Conditions on nonnegative indices under which all generators annihilate every residue."""
+def index_range(problem: Problem, generators: Divisors, is_last: bool = True) -> list[str]:
+    """
+    Conditions on nonnegative indices under which all generators annihilate every residue.
+
+    If this is not the last residue, they also let the next one divide and shift the generators.
+    """
     names = [each.variable for each in problem.free if isinstance(each, Shift)]
     if not names:
         return []
@@ -77,6 +81,14 @@ def index_range(problem: Problem, generators: Divisors) -> list[str]:
             ):
                 break
             excluded.remove(index)
+    if not is_last:
+        for operator in operators:
+            avoid(operator.entries[leading_monomial(operator)], problem.algebra.field, origin)
+        if not region.is_closed_upwards():
+            raise NotImplementedError(
+                f"the residue in {problem.bound.variable} has equations only for "
+                f"{' and '.join(region.conditions())}, which the next one cannot use"
+            )
     return region.conditions()
 
 
@@ -199,6 +211,10 @@ class _Region:
             outer = tuple(power for power, inner in pairs if not inner)
             parts[outer][tuple(power if inner else 0 for power, inner in pairs)] = value
         return [field.context.from_dict(part) for part in parts.values()]
+
+    def is_closed_upwards(self) -> bool:
+        forms = [*self.least, *(form for form, values in self.excluded.items() if values)]
+        return not self._nonzero and all(map(self._rises, forms))
 
     def conditions(self) -> list[str]:
         least, unequal = dict(self.least), []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.vectors import Vector
@@ -78,11 +78,11 @@ class TelescopingIdeal(DFiniteIdeal):
         self._proved = proved
         super().__init__(generators)
 
-    @staticmethod
-    def _solving(problem: Problem, cutoff: Cutoff, proof: bool = True) -> TelescopingIdeal:
+    @classmethod
+    def _solving(cls, problem: Problem, cutoff: Cutoff, proof: bool = True) -> Self:
         found = problem.solve(cutoff, proof)
         generators = trimmed(problem.algebra, found.operators)
-        return TelescopingIdeal(problem, generators, found.finished, proved=found.proved)
+        return cls(problem, generators, found.finished, proved=found.proved)
 
     @cached_property
     def _basis(self) -> Divisors:
@@ -177,7 +177,7 @@ class TelescopingIdeal(DFiniteIdeal):
             return True
         if self._basis.unbounded_generators():
             return False
-        whole = self._solving(replace(self._problem, algorithm="system"), Cutoff())
+        whole = TelescopingIdeal._solving(replace(self._problem, algorithm="system"), Cutoff())
         return bool(whole.rank() == self.rank())
 
     def _posed_for(self, operator: Any) -> tuple[Problem, Vector]:
@@ -253,12 +253,15 @@ class TelescopingIdeal(DFiniteIdeal):
         return problem.check(convert(vector, algebra.field), [orbit.apply(given)])
 
 
-def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
-    """Saved files name this function: it must stay here."""
+def restored_parts(data: dict[str, Any], loader: storage.Loader) -> tuple[Any, ...]:
+    """The arguments of the constructor."""
     storage.check_version(data)
-    loader = storage.Loader()
     basis, bound = Divisors(*loader.operators(data["basis"])), generator_named(data["bound"])
     source = loader.presentation(data["source"])
     problem = Problem(source, bound, basis.algebra.generators, data["algorithm"])
-    conditions, proved = data.get("range", ()), data.get("proved", True)
-    return TelescopingIdeal(problem, basis, data["finished"], conditions, proved)
+    return problem, basis, data["finished"], data.get("range", ()), data.get("proved", True)
+
+
+def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
+    """Saved files name this function: it must stay here."""
+    return TelescopingIdeal(*restored_parts(data, storage.Loader()))

@@ -16,6 +16,7 @@ from sage_redct.effort import Job, Planner, cheapest
 from sage_redct.luck import with_lucky_point
 from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.by_connection import QuotientMatrix
+from sage_redct.telescoping.iteration import as_module
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.quotient import Quotient, Reduced, step_by_rows
 
@@ -44,6 +45,15 @@ def _checked_quotient(problem: Problem) -> Quotient:
         return checked(problem.presentation.vector, quotient.reduced(problem.algebra.identity))
 
     return Quotient(start, step_by_rows(row), problem.free)
+
+
+def has_true_quotient(problem: Problem) -> bool:
+    """Whether the function and all the rows that it reaches are rightly reduced."""
+    try:
+        as_module(_checked_quotient(problem), problem)
+    except _FalseStepError:
+        return False
+    return True
 
 
 def is_telescoper(problem: Problem, operator: Vector) -> bool:

@@ -1,0 +1,1 @@
+"""Residues, diagonals and their relatives: coefficients of series in several variables."""

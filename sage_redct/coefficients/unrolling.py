@@ -1,0 +1,44 @@
+"""The coefficients of a series from its differential equation, and from as few others as needed."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from math import prod
+
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients, integer_roots
+from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.pointwise.residue_classes import simplified
+from sage_redct.dfinite.trees import ZERO, Tree, add, tree_of
+
+
+def _recurrence(operator: Vector, index: int) -> dict[int, Polynomial]:
+    """It takes ``t^n`` to the sum of ``result[j](n) t^(n + j)``; ``t`` stands for ``n`` there."""
+    n = operator.field.context.gen(index)
+    result: dict[int, Polynomial] = defaultdict(lambda: 0 * n)
+    for (order,), entry in operator.entries.items():
+        falling = prod(n - step for step in range(order))
+        for power, value in enumerate(coefficients(entry, index)):
+            result[power - order] += value * falling
+    return {offset: value for offset, value in result.items() if value}
+
+
+def unrolled(
+    operator: Vector, name: str, count: int, direct: Callable[[int], dict[int, Tree]]
+) -> list[Tree]:
+    """Those of ``t^0`` to ``t^(count - 1)``. ``direct(stop)`` gives all below a power."""
+    field, index = operator.field, operator.field.index[name]
+    recurrence = _recurrence(operator, index)
+    lowest = min(recurrence)
+    leading = recurrence.pop(lowest)
+    # Only at a root of the indicial polynomial is a coefficient not fixed by the earlier ones.
+    start = max([0, *(root + 1 for root in integer_roots(leading, index) if root < count)])
+    known = direct(start)
+
+    def value(polynomial: Polynomial, n: int) -> Tree:
+        return tree_of(field.fraction(polynomial.subs({name: n})))
+
+    for n in range(start, count):
+        sources = ((n + lowest - offset, each) for offset, each in recurrence.items())
+        total = add(*(value(each, m) * known[m] for m, each in sources if m in known))
+        found = -total / value(leading, n)
+        known[n] = found if found.rational is not None else simplified(found)
+    return [known.get(n, ZERO) for n in range(count)]
