@@ -12,6 +12,7 @@ from sage_redct.coefficients.entry import (
     positive_part,
     residue,
 )
+from sage_redct.coefficients.representation import residue_representation
 from sage_redct.definite.entry import definite_integral, definite_sum
 from sage_redct.definite.proofs.entry import prove_identity
 from sage_redct.errors import (
@@ -57,6 +58,7 @@ __all__ = [
     "positive_part",
     "prove_identity",
     "residue",
+    "residue_representation",
     "shiftless_decomposition",
     "telescoping_ideal",
     "wz_certificate",

@@ -1,6 +1,7 @@
 """Residues in several variables, against stored series and against direct expansion."""
 
 from itertools import product
+from math import prod
 
 import pytest
 from hypothesis import given
@@ -17,8 +18,11 @@ from sage_redct import (
     hadamard_product,
     positive_part,
     residue,
+    residue_representation,
     telescoping_ideal,
 )
+from sage_redct.coefficients.expansions import Expansion
+from sage_redct.dfinite.symbolic import to_tree
 
 n, t, x, y, z, a = (NAMES[name] for name in "ntxyza")
 PROBLEMS = {each["id"]: each for each in multiple.load() if each["id"] != "fcc5"}
@@ -167,3 +171,67 @@ def test_no_power_series(text):
 def test_a_repeated_variable(call):
     with pytest.raises(ValueError, match="given twice"):
         call(1 / (1 - x - y))
+
+
+def direct_binomial(top, bottom):
+    return prod(range(top - bottom + 1, top + 1)) // factorial(bottom) if bottom >= 0 else 0
+
+
+def represented_terms(held, count):
+    function, variables = residue_representation(held, n, t)
+    if not variables:
+        return list(QQ[["t"]](QQ["t"].fraction_field()(function), count).padded_list(count))
+    # The expansion alone: some of these have large equations.
+    expansion = Expansion(to_tree(function), tuple(map(str, variables)))
+    found = expansion.coefficients("t", count)
+    return [QQ(found[index].rational) if index in found else 0 for index in range(count)]
+
+
+FORMS = st.tuples(*[st.integers(-1, 1)] * 3, st.integers(-2, 1))
+
+
+@given(
+    st.lists(st.tuples(FORMS, FORMS), min_size=1, max_size=2), FORMS, st.sampled_from([1, -1, 2])
+)
+def test_random_binomial_sums(binomials, bound, base):
+    """Arguments may be negative, and the inner range may run backwards."""
+
+    def summand(binomial, m, i, j):
+        def value(form):
+            return form[0] * m + form[1] * i + form[2] * j + form[3]
+
+        return base**j * prod(binomial(value(top), value(bottom)) for top, bottom in binomials)
+
+    def upper(m, i):
+        return bound[0] * m + bound[1] * i + bound[3]
+
+    i, j, total = NAMES["i"], NAMES["j"], NAMES["Sum"]
+    body = summand(lambda top, bottom: binomial(SR(top), SR(bottom), hold=True), n, i, j)
+    held = total(total(body, j, 0, upper(n, i)), i, 0, n)
+    values = [
+        sum(summand(direct_binomial, m, p, q) for p in range(m + 1) for q in range(upper(m, p) + 1))
+        for m in range(4)
+    ]
+    assert represented_terms(held, 4) == values
+
+
+def test_polynomials_and_deltas_in_a_binomial_sum():
+    held = parse("Sum((2*k + 1)*k*binomial(n, k) + kronecker_delta(2*k, n) + 3, k, 0, n)")
+    values = [m * (m + 2) * 2**m // 2 + (m % 2 == 0) + 3 * (m + 1) for m in range(6)]
+    assert represented_terms(held, 6) == values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum(binomial(n, k)/(k + 1), k, 0, n)",
+        "Sum(factorial(k), k, 0, n)",
+        "Sum(binomial(n, k^2), k, 0, n)",
+        "Sum(binomial(a, k), k, 0, n)",
+        "Sum(binomial(n, k), k, 0, oo)",
+        "Sum(k^n, k, 0, n)",
+    ],
+)
+def test_what_is_no_binomial_sum(text):
+    with pytest.raises(ValueError, match="no binomial sum"):
+        residue_representation(parse(text), n, t)
