@@ -98,6 +98,14 @@ def test_with_a_shift(function, value):
     assert ideal.terms(7) == values[:7] and ideal.verify()
 
 
+def test_values_that_do_not_exist():
+    assert residue((1 + y) ** n / y**3 / (n - 2), y, "Sn").terms(4) == [0, 0, None, 3]
+    bounds = residue(factorial(3 - n) / y / (1 - y) ** n, y, "Sn").assumptions()
+    assert "n <= 2" in bounds and ">=" not in str(bounds)
+    with pytest.raises(ValueError, match="no Laurent series"):
+        residue(parse("sqrt(y)*exp(t*y)"), y, "Dt").terms(3)
+
+
 def test_the_terms_follow_the_order_of_the_variables():
     function = x / (x - y) / (1 - t)
     assert constant_term(function, [y, x], "Dt").terms(2) == [1, 1]
@@ -151,7 +159,15 @@ def test_saving():
 
 
 @pytest.mark.parametrize(
-    "text", ["1/(x + y + z)", "1/x/(1 - y - z)", "sqrt(x + y)", "log(x + z)", "exp(y)*x/(x + z)"]
+    "text",
+    [
+        "1/(x + y + z)",
+        "1/x/(1 - y - z)",
+        "sqrt(x + y)",
+        "log(x + z)",
+        "exp(y)*x/(x + z)",
+        "sqrt(x^2)",
+    ],
 )
 def test_no_power_series(text):
     with pytest.raises(ValueError, match="no power series"):
@@ -180,7 +196,7 @@ def direct_binomial(top, bottom):
 def represented_terms(held, count):
     function, variables = residue_representation(held, n, t)
     if not variables:
-        return list(QQ[["t"]](QQ["t"].fraction_field()(function), count).padded_list(count))
+        return residue(function, variables, "Dt").terms(count)
     # The expansion alone: some of these have large equations.
     expansion = Expansion(to_tree(function), tuple(map(str, variables)))
     found = expansion.coefficients("t", count)

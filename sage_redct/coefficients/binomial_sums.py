@@ -96,6 +96,8 @@ class Representer:
         body, index, lower, upper = tree.arguments
         if {lower, upper} & {INFINITY, MINUS_INFINITY}:
             raise _refusal(tree, "needs finite bounds")
+        for end in (lower, upper):
+            _form(end, ranges)
         if index.value in ranges:
             raise ValueError(f"the index {index.value} is used twice; rename one")
         length, guard = upper + 1 - lower, Geometric(ONE, {})
@@ -130,7 +132,7 @@ class Representer:
         if head == "sum":
             return list(self._of_sum(tree, ranges))
         if head == "binomial":
-            return [self._binomial(*tree.arguments, ranges)]
+            return [self._binomial(tree.arguments[0], tree.arguments[1], ranges)]
         if head == "kronecker_delta":
             return [_power(self._variable(), tree.arguments[0] - tree.arguments[1], ranges)]
         raise _refusal(tree, "is not made of binomials, powers and polynomials")

@@ -5,7 +5,8 @@ from typing import Any
 
 from sage_redct.coefficients.expansions import Expansion, check_power_series
 from sage_redct.coefficients.ideal import CoefficientIdeal
-from sage_redct.dfinite.symbolic import to_tree
+from sage_redct.dfinite.reader import formula_of
+from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, fresh_symbol, multiply, symbol
 from sage_redct.operators.generators import Derivation, Generator, Shift, variable_name
 from sage_redct.operators.interface import read_generators
@@ -47,7 +48,8 @@ def _in_words(names: Sequence[str], free: Sequence[Generator]) -> str:
     derived = [each.variable for each in free if not isinstance(each, Shift)]
     order = ", then ".join(dict.fromkeys([*derived, *names]))
     shifted = " and ".join(each.variable for each in free if isinstance(each, Shift))
-    return f"the Laurent series in {order}" + f", for integers {shifted} from 0 on" * bool(shifted)
+    indices = f", for nonnegative integers {shifted}" if shifted else ""
+    return f"any Laurent series in {order}{indices}"
 
 
 def residue(function: Any, variable: Any, operators: Any = None) -> CoefficientIdeal:
@@ -71,6 +73,11 @@ def residue(function: Any, variable: Any, operators: Any = None) -> CoefficientI
         sage: residue(1/(y*z - t*(1 + y + z)^3), [y, z], "Dt").terms(4)
         [1, 6, 90, 1680]
     """
+    if isinstance(variable, list | tuple) and not variable and not is_ideal(function):
+        # The residue in no variable is the function itself.
+        taken = to_tree(function).symbols | {each.variable for each in read_generators(operators)}
+        variable = to_symbolic(fresh_symbol("z", taken))
+        function = function / variable
     names = distinct_names(variable)
     source, free = several_posed(function, list(map(Derivation, names)), operators)
     expansion = Expansion(source, tuple(names)) if isinstance(source, Tree) else None
@@ -123,6 +130,8 @@ def diagonal(function: Any, first: Any, second: Any, *others: Any) -> Coefficien
     """
     x, *rest = names = distinct_names([first, second, *others])
     if not is_ideal(function):
+        # An error should quote the function before its variables are changed.
+        formula_of(to_tree(function), list(map(Derivation, names)))
         check_power_series(to_tree(function), names)
     measure, integrands = multiply(*map(symbol, rest)), []
     # Any one of the variables can be replaced by the product over the others.

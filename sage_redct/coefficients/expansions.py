@@ -11,9 +11,9 @@ from typing import NamedTuple
 from sage_redct.definite.asymptotics.expand import expand
 from sage_redct.definite.asymptotics.series import Approach, UndecidedError
 from sage_redct.definite.boundary.inner_sums import new_context
-from sage_redct.definite.pointwise.evaluation import regular
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import simplified
+from sage_redct.definite.solving.zero_test import value_at
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, add, fresh_symbol, symbol
@@ -64,10 +64,14 @@ def check_power_series(function: Tree, names: Sequence[str]) -> None:
         raise error from None
     except NotImplementedError:
         return
-    for order, term in terms.items():
-        below = scalar_of(term) if term.is_rational_function() else None
-        if order < 0 or (below and below.field.names_in([below.denominator]) & set(names)):
-            raise error
+
+    def is_no_polynomial(part: Tree) -> bool:
+        is_power = part.head == "^" and (part.arguments[1].integer or 0) > 0
+        is_plain = is_power or part.head in ("+", "*", "symbol")
+        return not (is_plain or part.symbols.isdisjoint(names))
+
+    if any(order < 0 or term.contains(is_no_polynomial) for order, term in terms.items()):
+        raise error
 
 
 class Expansion(NamedTuple):
@@ -86,8 +90,9 @@ class Expansion(NamedTuple):
                 function -= add(*(value * symbol(name) ** order for order, value in terms))
         return simplified(function)
 
-    def value_at(self, name: str, index: int) -> Tree:
-        return self._extracted(regular(self.function.at({name: index}), Chamber(new_context())))
+    def value_at(self, name: str, index: int) -> Tree | None:
+        function = value_at(self.function, {name: index}, new_context())
+        return function and self._extracted(function)
 
     def coefficients(self, name: str, stop: int) -> dict[int, Tree]:
         """Those below ``stop``, in a variable that is expanded in before all the others."""

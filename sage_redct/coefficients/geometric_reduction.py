@@ -25,7 +25,7 @@ def rational_residue(
     """The residue, or ``None``. ``order`` lists the variables of the series, smallest first."""
     field = value.field.with_names([name, *value.field.names])
     moved, positions = field(value), [field.index[each] for each in order]
-    small = []
+    small: list[Place] = []
     for factor, _ in irreducible_factors(moved.denominator):
         # The power of the variable in the dominant term counts the small roots.
         count = min(factor.monoms(), key=lambda powers: [powers[i] for i in positions])[0]

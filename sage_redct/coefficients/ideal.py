@@ -58,6 +58,8 @@ class CoefficientIdeal(IteratedIdeal):
         """
         For a derivation, the coefficients from the power 0 on; for a shift, the values from 0 on.
 
+        A value that does not exist is ``None``.
+
         EXAMPLES::
 
             sage: y, z = var("y z")

@@ -43,9 +43,9 @@ def residue_representation(held_sum: Any, index: Any, variable: Any) -> tuple[An
     - ``index`` -- `n`
     - ``variable`` -- `t`
 
-    Binomials have Sage's values, also at negative arguments, and an empty sum is zero. The function
-    is expanded in `t` first, and then in the variables in their order. If their list is empty, the
-    function is the series itself.
+    Binomials have Sage's values, also at negative arguments, and an empty sum is zero. Sage takes
+    ``binomial(k - 3, k)`` for 0 unless it is held. The function is expanded in `t` first, and then
+    in the variables in their order. If their list is empty, the function is the series itself.
 
     EXAMPLES::
 

@@ -30,7 +30,7 @@ def unrolled(
     lowest = min(recurrence)
     leading = recurrence.pop(lowest)
     # Only at a root of the indicial polynomial is a coefficient not fixed by the earlier ones.
-    start = max([0, *(root + 1 for root in integer_roots(leading, index) if root < count)])
+    start = max([1, *(root + 1 for root in integer_roots(leading, index) if root < count)])
     known = direct(start)
 
     def value(polynomial: Polynomial, n: int) -> Tree:

@@ -219,7 +219,7 @@ class _Region:
     def conditions(self) -> list[str]:
         least, unequal = dict(self.least), []
         for form, values in self.excluded.items():
-            if values and self._rises(form):
+            if values and self._rises(form) and -form not in least:
                 least[form] = max(max(values) + 1, least.get(form, 0))
             else:
                 unequal += [

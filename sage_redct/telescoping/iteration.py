@@ -23,7 +23,7 @@ from sage_redct.telescoping.quotient import Quotient
 
 FIRST_ALLOWANCE = 0.05
 # The last step can be interpolated, which no allowance permits. It is let go after so many rounds.
-ROUNDS_FOR_THE_LAST = 2
+ROUNDS_FOR_THE_LAST, LAST_SHARE = 2, 6
 # Seconds for one more basis vector, so that a quotient without end runs out of its allowance.
 COLUMN = 1e-4
 
@@ -32,7 +32,7 @@ def as_module(quotient: Quotient, problem: Problem) -> Presentation:
     """
     The part of a quotient that the function reaches, for derivations.
 
-    Its basis has fewer apparent singularities than the staircase of the telescopers has.
+    It can be larger than the module of the telescopers, but has fewer apparent singularities.
     """
     field, start = problem.algebra.field, quotient.image(problem.algebra.identity)
     columns, matrices = list(start.entries), {each: list[Vector]() for each in problem.free}
@@ -51,16 +51,17 @@ def as_module(quotient: Quotient, problem: Problem) -> Presentation:
 
 
 class Step:
-    """One variable's problem, after the ``earlier`` ones. ``rest`` are the variables to come."""
+    """
+    One variable's problem, after the ``earlier`` ones. ``rest`` are the variables to come.
+
+    Its result is the quotient, or ``by_ideal`` the module of the telescopers.
+    """
 
     def __init__(
-        self, problem: Problem, rest: Sequence[Generator], earlier: Sequence[Step]
+        self, problem: Problem, rest: Sequence[Generator], earlier: Sequence[Step], by_ideal: bool
     ) -> None:
-        self.problem, self.rest, self.path = problem, rest, [*earlier, self]
-        # The relations of an ideal are needed to say at which indices a shift's results hold.
-        self.by_ideal = not rest or any(
-            isinstance(each, Shift) for each in (problem.bound, *problem.free)
-        )
+        self.problem, self.rest, self.by_ideal = problem, rest, by_ideal
+        self.path = [*earlier, self]
 
     @cached_property
     def generators(self) -> Divisors:
@@ -91,7 +92,13 @@ def _steps(
 ) -> Iterator[Step]:
     for bound in bounds:
         rest = [each for each in bounds if each != bound]
-        yield Step(Problem.of(source, bound, (*rest, *free)), rest, path)
+        problem = Problem.of(source, bound, (*rest, *free))
+        # The relations of an ideal are needed to say at which indices a shift's results hold.
+        if rest and not any(isinstance(each, Shift) for each in (*bounds, *free)):
+            yield Step(problem, rest, path, by_ideal=False)
+            if len(rest) > 1:
+                continue
+        yield Step(problem, rest, path, by_ideal=True)
 
 
 class _Race:
@@ -139,7 +146,7 @@ def last_step(
             kept = race.smallest(steps, allowance, 2 + attempt // 2)
             steps = [each for step in kept for each in step.following]
         for step in steps:
-            if race.finishes(step, allowance):
+            if race.finishes(step, LAST_SHARE * allowance):
                 return step
         late += bool(steps := [step for step in steps if step not in race.errors])
         if late == ROUNDS_FOR_THE_LAST:
