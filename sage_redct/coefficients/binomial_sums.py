@@ -58,7 +58,7 @@ def _is_nonnegative(form: Tree, ranges: Ranges) -> bool:
 
 
 class Representer:
-    """``variables`` are the new ones so far. Each is far smaller than those after it."""
+    """``variables`` are the new ones so far. They may be expanded in any order."""
 
     def __init__(self, taken: frozenset[str]) -> None:
         self.variables: list[str] = []

@@ -12,16 +12,32 @@ from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, factored_tree, multiply, symbol
 from sage_redct.operators.generators import variable_name
 
+# The order of the variables decides how many can be dropped. Up to so many, several are tried.
+FEW_VARIABLES = 6
 
-def _generating_function(held: Tree, index: str, series: str) -> tuple[RationalFunction, list[str]]:
+# A rational function, and the variables of its residue.
+Residue = tuple[RationalFunction, list[str]]
+
+
+def _generating_function(held: Tree, index: str, series: str) -> Residue:
     representer = Representer(held.symbols | {index, series})
     terms = representer.terms(held, {index: (ZERO, None)})
     names = representer.variables
     field = Field([series, *names, *sorted(held.symbols - {index})])
-    measure, parts = multiply(*map(symbol, names)), []
-    for factor, ratios in terms:
-        value = scalar_of(factor / measure / (1 - symbol(series) * ratios.get(index, ONE)))
-        parts.append(reduced(field(value), series, names))
+    measure = multiply(*map(symbol, names))
+    values = [
+        field(scalar_of(factor / measure / (1 - symbol(series) * ratios.get(index, ONE))))
+        for factor, ratios in terms
+    ]
+    orders = [names]
+    if 1 < len(names) <= FEW_VARIABLES:
+        orders = [way[i:] + way[:i] for way in (names, names[::-1]) for i in range(len(names))]
+    found = (_added(field, values, series, order) for order in orders)
+    return min(found, key=lambda each: (len(each[1]), len(each[0].denominator)))
+
+
+def _added(field: Field, values: list[RationalFunction], series: str, names: list[str]) -> Residue:
+    parts = [reduced(value, series, names) for value in values]
     # A part gets the factor 1/z for each variable that only the others have kept.
     kept = [name for name in names if any(name in own for _, own in parts)]
     total = field.zero
