@@ -6,6 +6,7 @@ import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import chain
+from math import comb
 from random import Random
 
 import numpy as np
@@ -16,7 +17,14 @@ from sage.all import dumps, loads
 from support import parse
 
 from benchmarks import large, problems
-from sage_redct import LimitExceededError, annihilator, effort, progress, telescoping_ideal
+from sage_redct import (
+    LimitExceededError,
+    annihilator,
+    definite_sum,
+    effort,
+    progress,
+    telescoping_ideal,
+)
 from sage_redct.arithmetic import modular, relations
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.vectors import Vector
@@ -116,6 +124,26 @@ def test_random_input_on_both_routes(factors, integrands, is_sum, operators, rou
 def test_an_interpolated_certificate_is_right(route):
     ideal = solved(route, "binomial(n, k)^2*x^k/(k + a)")
     assert ideal.verify(ideal.gen(), ideal.certificate())
+
+
+@pytest.mark.parametrize("options", [{"max_order": 1}, {"first_only": True}])
+def test_stopping_early(options):
+    text = "binomial(n, k)^2*x^k"
+    ideal = solved("relations", text, "Sn Dx", **options)
+    assert ideal.gens() == exactly(text, "Sn Dx", **options).gens()
+    assert ideal.ngens() == 1 and not ideal.is_complete()
+
+
+def test_a_sum_with_bounds_interpolates_too():
+    with taking("vectors") as taken:
+        found = definite_sum(parse("Sum(binomial(n, k)^5, k, 0, n)")).terms(12)
+    assert taken
+    assert found == [sum(comb(m, j) ** 5 for j in range(m + 1)) for m in range(12)]
+
+
+def test_a_sparse_problem_of_high_degree_is_not_refused():
+    ideal = telescoping_ideal(parse("exp(t^200*x^200)"), integrate_over="x", operators="Dt")
+    assert ideal.gen() == ideal.algebra()("t*Dt + 1")
 
 
 def test_closure_properties_interpolate_too():

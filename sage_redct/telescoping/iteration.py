@@ -14,7 +14,7 @@ from itertools import count
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Module, Presentation, quotient_by
 from sage_redct.effort import finishes_within, spend
-from sage_redct.errors import NoTelescoperError
+from sage_redct.errors import LimitExceededError, NoTelescoperError
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import Divisors, trimmed
 from sage_redct.progress import report
@@ -102,16 +102,16 @@ def _steps(
 
 
 class _Race:
-    """Steps that have no telescoper drop out; the error is kept for when all have."""
+    """Steps with no telescoper, or a huge one, drop out. The error is raised once all have."""
 
     def __init__(self) -> None:
-        self.errors: dict[Step, NoTelescoperError] = {}
+        self.errors: dict[Step, Exception] = {}
 
     def finishes(self, step: Step, allowance: float) -> bool:
         report("ordering")
         try:
             return step not in self.errors and finishes_within(allowance, lambda: step.size)
-        except NoTelescoperError as error:
+        except (NoTelescoperError, LimitExceededError) as error:
             self.errors[step] = error
             return False
 

@@ -149,7 +149,9 @@ class Problem:
 
         def highest(generator: Generator) -> int:
             polynomials = (p for row in matrices[generator] for p in row.polynomials())
-            return max((degree(p, index[generator.variable]) for p in polynomials), default=0)
+            # A sparse polynomial of high degree is no sign of a large answer.
+            own = index[generator.variable]
+            return max((min(degree(p, own), len(p)) for p in polynomials), default=0)
 
         growth = min(map(highest, self.free), default=0)
         check_size(digits_in_telescoper(highest(self.bound), growth) // 10)
