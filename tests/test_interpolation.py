@@ -357,7 +357,7 @@ SPREAD = "binomial(n, k)^4*binomial(a, k)*x^k"
 @pytest.fixture
 def spread(monkeypatch):
     """Many small tasks, and our own workers for all. The value is the answer."""
-    monkeypatch.setattr(relation, "TASK_COST", 0.03)
+    monkeypatch.setattr(relation, "TASK_COST", 0.06)
     monkeypatch.setattr(workers, "LEAST_COST", 1e-6)
     monkeypatch.setenv("SAGE_NUM_THREADS", "2")
     return exactly(SPREAD).gens()

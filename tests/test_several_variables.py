@@ -7,14 +7,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import QQ, SR, LaurentPolynomialRing, binomial, dumps, factorial, loads
-from support import NAMES, parse, recurrence_residuals
+from support import NAMES, parse, recurrence_residuals, same
 
 from benchmarks import multiple
 from sage_redct import (
     NoTelescoperError,
     annihilator,
     constant_term,
+    definite_sum,
     diagonal,
+    effort,
     hadamard_product,
     positive_part,
     residue,
@@ -23,6 +25,7 @@ from sage_redct import (
 )
 from sage_redct.coefficients.expansions import Expansion
 from sage_redct.dfinite.symbolic import to_tree
+from sage_redct.telescoping.generating_functions import recurrence_by_residues
 
 n, t, x, y, z, a = (NAMES[name] for name in "ntxyza")
 PROBLEMS = {each["id"]: each for each in multiple.load() if each["id"] != "fcc5"}
@@ -226,9 +229,12 @@ def test_random_binomial_sums(binomials, bound, base):
     held = total(total(body, j, 0, upper(n, i)), i, 0, n)
     values = [
         sum(summand(direct_binomial, m, p, q) for p in range(m + 1) for q in range(upper(m, p) + 1))
-        for m in range(4)
+        for m in range(20)
     ]
-    assert represented_terms(held, 4) == values
+    assert represented_terms(held, 4) == values[:4]
+    if operator := recurrence_by_residues(to_tree(held), "n"):
+        for m in range(20 - max(operator.entries)[0]):
+            assert not sum(int(c(m)) * values[m + i] for (i,), c in operator.entries.items())
 
 
 def test_polynomials_and_deltas_in_a_binomial_sum():
@@ -251,3 +257,24 @@ def test_polynomials_and_deltas_in_a_binomial_sum():
 def test_what_is_no_binomial_sum(text):
     with pytest.raises(ValueError, match="no binomial sum"):
         residue_representation(parse(text), n, t)
+
+
+def test_andrews_and_paules_sum_gets_the_least_recurrence():
+    term = "binomial(i + j, i)^2*binomial(4*n - 2*i - 2*j, 2*n - 2*i)"
+    total = definite_sum(parse(f"Sum(Sum({term}, i, 0, n), j, 0, n)"))
+    assert same(total.recurrence(), "(n + 1)^2*Sn - 4*(2*n + 1)*(2*n + 3)")
+    assert total.terms(20) == [(2 * m + 1) * binomial(2 * m, m) ** 2 for m in range(20)]
+    assert total.valid_from() == 0
+
+
+def test_a_nested_sum_whose_boundary_terms_take_long(monkeypatch):
+    monkeypatch.setattr(effort, "FIRST_ALLOWANCE", 1e-4)
+    monkeypatch.setattr(effort, "SHARE", 0)
+    total = definite_sum(parse("Sum(Sum(binomial(n - i - 2, j)*(i - 3), i, 0, n), j, 0, n)"))
+    values = [
+        sum(direct_binomial(m - p - 2, q) * (p - 3) for p, q in product(range(m + 1), repeat=2))
+        for m in range(25)
+    ]
+    ((operator, right),) = total.relations()
+    assert right == 0 and total.terms(25) == values
+    assert not any(recurrence_residuals(operator, values, int(total.valid_from())))

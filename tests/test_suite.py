@@ -8,7 +8,7 @@ from sage_redct import annihilator, telescoping_ideal
 ALL = {problem["id"]: problem for problem in problems.load()}
 # The benchmark solves and verifies these; here they would take too long.
 HEAVY = {"binomial-power-20", "grz-20"}
-HEAVY_CERTIFICATES = HEAVY | {"legendre-4"}
+HEAVY_CERTIFICATES = HEAVY | {"grz-9", "grz-10", "legendre-4", "apery-harmonic"}
 CYCLIC = [name for name in ALL if name.startswith("easy")] + [
     *("sum-30", "sum-31", "sum-32", "sum-39", "deep-degree"),
     *(f"grz-{r}" for r in range(6, 11)),

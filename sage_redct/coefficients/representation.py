@@ -4,48 +4,10 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.coefficients.binomial_sums import Representer
-from sage_redct.coefficients.geometric_reduction import reduced
-from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, factored_tree, multiply, symbol
+from sage_redct.dfinite.trees import ZERO, factored_tree
 from sage_redct.operators.generators import variable_name
-
-# The order of the variables decides how many can be dropped. Up to so many, several are tried.
-FEW_VARIABLES = 6
-
-# A rational function, and the variables of its residue.
-Residue = tuple[RationalFunction, list[str]]
-
-
-def _generating_function(held: Tree, index: str, series: str) -> Residue:
-    representer = Representer(held.symbols | {index, series})
-    terms = representer.terms(held, {index: (ZERO, None)})
-    names = representer.variables
-    field = Field([series, *names, *sorted(held.symbols - {index})])
-    measure = multiply(*map(symbol, names))
-    values = [
-        field(scalar_of(factor / measure / (1 - symbol(series) * ratios.get(index, ONE))))
-        for factor, ratios in terms
-    ]
-    orders = [names]
-    if 1 < len(names) <= FEW_VARIABLES:
-        orders = [way[i:] + way[:i] for way in (names, names[::-1]) for i in range(len(names))]
-    found = (_added(field, values, series, order) for order in orders)
-    return min(found, key=lambda each: (len(each[1]), len(each[0].denominator)))
-
-
-def _added(field: Field, values: list[RationalFunction], series: str, names: list[str]) -> Residue:
-    parts = [reduced(value, series, names) for value in values]
-    # A part gets the factor 1/z for each variable that only the others have kept.
-    kept = [name for name in names if any(name in own for _, own in parts)]
-    total = field.zero
-    for value, own in parts:
-        for name in set(kept) - set(own):
-            value /= field.generator(name)
-        total += value
-    return reduced(total, series, kept)
+from sage_redct.telescoping.generating_functions import generating_function
 
 
 def residue_representation(held_sum: Any, index: Any, variable: Any) -> tuple[Any, list[Any]]:
@@ -75,5 +37,5 @@ def residue_representation(held_sum: Any, index: Any, variable: Any) -> tuple[An
     held, index, series = to_tree(held_sum), variable_name(index), variable_name(variable)
     if series == index or series in held.symbols:
         raise ValueError(f"the variable {series} of the series must be a new one")
-    value, names = _generating_function(held, index, series)
+    value, names = generating_function(held, index, series)
     return to_symbolic(factored_tree(value) if value else ZERO), list(map(SR.var, names))

@@ -1,24 +1,12 @@
 """The coefficients of a series from its differential equation, and from as few others as needed."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from math import prod
 
-from sage_redct.arithmetic.polynomials import Polynomial, coefficients, integer_roots
+from sage_redct.arithmetic.polynomials import Polynomial, integer_roots
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.residue_classes import simplified
 from sage_redct.dfinite.trees import ZERO, Tree, add, tree_of
-
-
-def _recurrence(operator: Vector, index: int) -> dict[int, Polynomial]:
-    """It takes ``t^n`` to the sum of ``result[j](n) t^(n + j)``; ``t`` stands for ``n`` there."""
-    n = operator.field.context.gen(index)
-    result: dict[int, Polynomial] = defaultdict(lambda: 0 * n)
-    for (order,), entry in operator.entries.items():
-        falling = prod(n - step for step in range(order))
-        for power, value in enumerate(coefficients(entry, index)):
-            result[power - order] += value * falling
-    return {offset: value for offset, value in result.items() if value}
+from sage_redct.telescoping.generating_functions import on_powers
 
 
 def unrolled(
@@ -26,7 +14,7 @@ def unrolled(
 ) -> list[Tree]:
     """Those of ``t^0`` to ``t^(count - 1)``. ``direct(stop)`` gives all below a power."""
     field, index = operator.field, operator.field.index[name]
-    recurrence = _recurrence(operator, index)
+    recurrence = on_powers(operator, index)
     lowest = min(recurrence)
     leading = recurrence.pop(lowest)
     # Only at a root of the indicial polynomial is a coefficient not fixed by the earlier ones.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +12,7 @@ from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.boundary.by_residues import quickest_analysis, shortest_equation
 from sage_redct.definite.boundary.chambers import Atlas, Stated
 from sage_redct.definite.boundary.equations import (
     Analysis,
@@ -122,7 +123,7 @@ class Definite(SageObject):
                     regular(self._held, Chamber(self._context))
                 except UndefinedTermError as error:
                     raise UndefinedSumError(str(error)) from None
-            analysis = analysis_of(self._held, self._context, self._generators, self._generators)
+            analysis = quickest_analysis(self._held, self._context, self._generators)
             return analysis, [(each, self._cleaned(right)) for each, right in analysis.relations]
 
     def _find_atlas(self) -> Atlas:
@@ -226,7 +227,8 @@ class Definite(SageObject):
         with self._deriving():
             if len(self._generators) == 1:
                 analysis, relations = self._single()
-                return analysis.homogeneous(relations[0][1])
+                find = partial(analysis.homogeneous, relations[0][1])
+                return shortest_equation(find, self._held, self._context, self._generators)
             others = (Shift(name) for name in self._integers if name != generator.variable)
             analysis = analysis_of(self._held, self._context, (generator,), (generator, *others))
             return analysis.homogeneous(self._cleaned(analysis.relations[0][1]))
@@ -244,7 +246,8 @@ class Definite(SageObject):
         """
         One homogeneous operator that annihilates the sequence from :meth:`valid_from` on.
 
-        It is the telescoper of :meth:`relations`, times an annihilator of the right-hand side.
+        It is the telescoper of :meth:`relations`, times an annihilator of the right-hand side. For
+        a nested binomial sum, a shorter one may come from its generating function.
 
         EXAMPLES::
 

@@ -132,25 +132,39 @@ class _Race:
         return [by_size[size] for size in sorted(by_size)[:width]]
 
 
-def last_step(
+def _rounds(
     sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
-) -> Step:
-    """The end of a good order, not always solved yet. Any of ``sources`` may be the start."""
-    bounds, race, late = sorted(bounds, key=lambda each: each.name), _Race(), 0
+) -> Iterator[tuple[Step | None, list[Step]]]:
+    """For each round, a last step that is solved, if any; and those that are reached."""
+    bounds, race = sorted(bounds, key=lambda each: each.name), _Race()
     first = [step for source in sources for step in _steps(source, bounds, free, [])]
-    if len(first) == 1:
-        return first[0]
     for attempt in count():
         steps, allowance = first, FIRST_ALLOWANCE * 3**attempt
         while steps and steps[0].rest:
             kept = race.smallest(steps, allowance, 2 + attempt // 2)
             steps = [each for step in kept for each in step.following]
-        for step in steps:
-            if race.finishes(step, LAST_SHARE * allowance):
-                return step
-        late += bool(steps := [step for step in steps if step not in race.errors])
-        if late == ROUNDS_FOR_THE_LAST:
-            return steps[0]
+        solved = next((s for s in steps if race.finishes(s, LAST_SHARE * allowance)), None)
         if race.is_hopeless(first):
-            break
-    raise next(iter(race.errors.values()))
+            raise next(iter(race.errors.values()))
+        yield solved, [step for step in steps if step not in race.errors]
+
+
+def last_step(
+    sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
+) -> Step:
+    """The end of a good order, not always solved yet. Any of ``sources`` may be the start."""
+    if len(sources) == len(bounds) == 1:
+        return next(_steps(sources[0], bounds, free, []))
+    rounds, late = _rounds(sources, bounds, free), 0
+    while True:
+        solved, reached = next(rounds)
+        late += bool(reached)
+        if solved or late == ROUNDS_FOR_THE_LAST:
+            return solved or reached[0]
+
+
+def quick_last_step(
+    sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
+) -> Step | None:
+    """Solved, if the first round gets that far."""
+    return next(_rounds(sources, bounds, free))[0]

@@ -34,6 +34,7 @@ from sage_redct.dfinite.trees import (
     power,
     tree_of,
 )
+from sage_redct.effort import spend
 from sage_redct.settings import check_limit
 
 
@@ -56,6 +57,10 @@ class RegionFacts:
         require(self._region, Kind.RIGHT, value)
 
 
+# Seconds for one part of a formula, with its share of the work on regions.
+PART = 2e-5
+
+
 class UndefinedTermError(ArithmeticError):
     """A part of an expression has no value on the region."""
 
@@ -72,6 +77,7 @@ class _Evaluator:
 
     def value(self, tree: Tree) -> Tree:
         if tree not in self._known:
+            spend(PART)
             self._known[tree] = self._value(tree)
         return self._known[tree]
 

@@ -30,8 +30,12 @@ class Geometric(NamedTuple):
         return Geometric(self.factor * other.factor, ratios)
 
 
-def _refusal(tree: Tree, reason: str) -> ValueError:
-    return ValueError(f"this is no binomial sum: {describe(tree)} {reason}")
+class NoBinomialSumError(ValueError):
+    """An expression is outside the class."""
+
+
+def _refusal(tree: Tree, reason: str) -> NoBinomialSumError:
+    return NoBinomialSumError(f"this is no binomial sum: {describe(tree)} {reason}")
 
 
 def _form(tree: Tree, ranges: Ranges) -> dict[str, int]:
@@ -99,7 +103,7 @@ class Representer:
         for end in (lower, upper):
             _form(end, ranges)
         if index.value in ranges:
-            raise ValueError(f"the index {index.value} is used twice; rename one")
+            raise NoBinomialSumError(f"the index {index.value} is used twice; rename one")
         length, guard = upper + 1 - lower, Geometric(ONE, {})
         if not _is_nonnegative(length, ranges):
             # The formula would take a range that runs backwards for a negative one.
