@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 from sage_redct.coefficients.expansions import Expansion
 from sage_redct.coefficients.unrolling import unrolled
-from sage_redct.definite.solving.terms import to_value
+from sage_redct.definite.solving.terms import checked_count, to_value
 from sage_redct.operators.generators import Shift
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.index_range import index_range
@@ -66,13 +65,12 @@ class CoefficientIdeal(IteratedIdeal):
             sage: diagonal(1/(1 - x - y - z + 4*x*y*z), x, y, z).terms(6)
             [1, 2, 10, 56, 346, 2252]
         """
-        if not isinstance(count, Integral) or count < 0:
-            raise ValueError(f"the number of terms must be a nonnegative integer, not {count!r}")
+        count = checked_count(count)
         if self._expansion is None:
             raise ValueError("an ideal has many solutions; give an expression to get terms")
         if len(self._algebra.generators) != 1:
             raise ValueError("terms need exactly one operator")
-        (generator,), expansion, count = self._algebra.generators, self._expansion, int(count)
+        (generator,), expansion = self._algebra.generators, self._expansion
         name = generator.variable
         if isinstance(generator, Shift):
             return [to_value(expansion.value_at(name, index)) for index in range(count)]

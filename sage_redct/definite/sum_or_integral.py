@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, cached_property, partial
-from numbers import Integral
 from typing import Any
 
 from sage.rings.integer import Integer
@@ -40,7 +39,7 @@ from sage_redct.definite.solving.brevity import with_merged_powers
 from sage_redct.definite.solving.closed_forms import closed_form
 from sage_redct.definite.solving.exceptional_values import of_value
 from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
-from sage_redct.definite.solving.terms import to_value, unroll
+from sage_redct.definite.solving.terms import checked_count, to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import BINDERS, ZERO, Tree, add, generator_tree, symbol, tree_of
@@ -387,10 +386,9 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)^2*binomial(n + k, k)^2, k, 0, n, "Sn").terms(5)
             [1, 5, 73, 1445, 33001]
         """
-        if not isinstance(count, Integral) or count < 0:
-            raise ValueError(f"the number of terms must be a nonnegative integer, not {count!r}")
+        count = checked_count(count)
         self._premises.note_sage()
-        return unroll(self._sequence(), self._given(int(count)), int(count))
+        return unroll(self._sequence(), self._given(count), count)
 
     def closed_form(self) -> ClosedForm | None:
         """

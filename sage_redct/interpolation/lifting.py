@@ -46,7 +46,7 @@ class Lifting:
         self._right = generator.integers(-4, 5, (shape[1], COMBINATIONS)).astype(float)
         # One row or one column must not make a combination vanish.
         self._left[:, 0], self._right[0, 0] = 1, 1
-        self._shape, self._modulus, self._combinations = shape, 1, [0] * COMBINATIONS
+        self._modulus, self._combinations = 1, [0] * COMBINATIONS
         self._is_term = np.zeros(shape[::-1], bool)
         # For each prime: which entries are nonzero, as bits, and their values.
         self._images: dict[int, tuple[Array, Array]] = {}

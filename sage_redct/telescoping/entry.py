@@ -74,9 +74,10 @@ def bound_generators(sum_over: Any, integrate_over: Any) -> list[Generator]:
     return list(map(kind, distinct_names(variables)))
 
 
-def free_generators(operators: Any, bound: Generator) -> tuple[Generator, ...]:
-    """The operators other than ``bound``, which may be listed among them."""
-    return checked([bound, *(each for each in read_generators(operators) if each != bound)])[1:]
+def free_generators(operators: Any, *bounds: Generator) -> tuple[Generator, ...]:
+    """The operators other than ``bounds``, which may be listed among them."""
+    others = (each for each in read_generators(operators) if each not in bounds)
+    return checked([*bounds, *others])[len(bounds) :]
 
 
 def pose(function: Any, bound: Generator, operators: Any, algorithm: str = "system") -> Problem:
@@ -102,15 +103,15 @@ def several_posed(
     function: Any, bounds: Sequence[Generator], operators: Any
 ) -> tuple[Tree | Presentation, tuple[Generator, ...]]:
     """An expression or any kind of ideal, and the operators other than ``bounds``."""
-    others = (each for each in read_generators(operators) if each not in bounds)
-    generators = checked([*bounds, *others])
+    free = free_generators(operators, *bounds)
     if not is_ideal(function):
-        return to_tree(function), generators[len(bounds) :]
-    presentation = _as_ideal(function, generators)._presentation
+        return to_tree(function), free
+    presentation = _as_ideal(function, (*bounds, *free))._presentation
     available = presentation.module.algebra.generators
-    _require(generators, available)
-    chosen = available if operators is None else generators
-    return presentation, tuple(each for each in chosen if each not in bounds)
+    _require((*bounds, *free), available)
+    if operators is None:
+        free = tuple(each for each in available if each not in bounds)
+    return presentation, free
 
 
 def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:

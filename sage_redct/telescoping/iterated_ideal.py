@@ -15,7 +15,7 @@ from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
 from sage_redct.telescoping.changes import equivalent_integrands
 from sage_redct.telescoping.iteration import Step, last_step
-from sage_redct.telescoping.problem import Problem, module_assumptions
+from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.telescoping_ideal import TelescopingIdeal, restored_parts
 from sage_redct.telescoping.verification import has_true_quotient, is_telescoper
@@ -98,7 +98,7 @@ class IteratedIdeal(TelescopingIdeal):
             sage: telescoping_ideal(f, integrate_over=[x, y], operators="Dt").assumptions()
             []
         """
-        first = (text for p, _ in self._earlier[:1] for text in module_assumptions(p.presentation))
+        first = (text for p, _ in self._earlier[:1] for text in p.assumptions())
         return list(dict.fromkeys([*super().assumptions(), *first]))
 
     def is_complete(self) -> bool:

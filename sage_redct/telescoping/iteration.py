@@ -125,9 +125,7 @@ class _Race:
         """Steps of equal size are mostly images of each other under a symmetry: one is enough."""
         by_size: dict[int, Step] = {}
         for step in steps:
-            if self.finishes(step, allowance) and not (
-                "following" in vars(step) and self.is_hopeless(step.following)
-            ):
+            if self.finishes(step, allowance) and not self.is_hopeless([step]):
                 by_size.setdefault(step.size, step)
         return [by_size[size] for size in sorted(by_size)[:width]]
 

@@ -10,7 +10,7 @@ from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.dfinite.trees import ZERO, Tree
-from sage_redct.effort import Job, cheapest
+from sage_redct.effort import Job, Result, cheapest
 from sage_redct.operators.algebra import Algebra, normalized
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.telescoping.generating_functions import recurrence_by_residues
@@ -37,25 +37,35 @@ def _equation(held: Tree, generator: Generator, context: Context) -> Equation | 
     return Equation(Algebra(operator.field, (generator,)), normalized(operator), support)
 
 
-def _cost(equation: Equation) -> float:
-    """A long recurrence is a poor answer, so the boundary terms get more time against it."""
-    return equation.order**2 / 5
+def _in_time(
+    find: Callable[[], Result],
+    from_equation: Callable[[Equation], Result],
+    held: Tree,
+    context: Context,
+    generator: Generator,
+) -> Result:
+    """What ``find`` makes of the boundary terms; or the result by residues, if it takes long."""
+
+    def by_boundary_terms() -> Result:
+        with context.trying():
+            return find()
+
+    def by_residues(rival: Job | None) -> Job | None:
+        equation = _equation(held, generator, context)
+        # A long recurrence is a poor answer, so the boundary terms get more time against it.
+        return equation and Job(equation.order**2 / 5, partial(from_equation, equation))
+
+    return cheapest(by_boundary_terms, [by_residues])
 
 
 def quickest_analysis(
     held: Tree, context: Context, generators: Sequence[Generator]
 ) -> Analysis | AnalysisByParts:
     """By boundary terms; or by residues, if those apply and the boundary terms take long."""
-
-    def by_boundary_terms() -> Analysis | AnalysisByParts:
-        with context.trying():
-            return analysis_of(held, context, generators, generators)
-
-    def by_residues(rival: Job | None) -> Job | None:
-        equation = _equation(held, generators[0], context)
-        return equation and Job(_cost(equation), partial(AnalysisByParts, [equation]))
-
-    return cheapest(by_boundary_terms, [by_residues] * _is_nested_sequence(held, generators))
+    find = partial(analysis_of, held, context, generators, generators)
+    if not _is_nested_sequence(held, generators):
+        return find()
+    return _in_time(find, lambda each: AnalysisByParts([each]), held, context, generators[0])
 
 
 def shortest_equation(
@@ -64,16 +74,6 @@ def shortest_equation(
     """The boundary terms of inner sums can make ``find`` slow, and its equation far too long."""
     if not _is_nested_sequence(held, generators):
         return find()
-    by_residues = partial(_equation, held, generators[0], context)
-
-    def by_boundary_terms() -> Equation:
-        with context.trying():
-            return find()
-
-    def planner(rival: Job | None) -> Job | None:
-        equation = by_residues()
-        return equation and Job(_cost(equation), lambda: equation)
-
-    found = cheapest(by_boundary_terms, [planner])
-    other = by_residues() if found.order > SHORT_ENOUGH else None
+    found = _in_time(find, lambda each: each, held, context, generators[0])
+    other = _equation(held, generators[0], context) if found.order > SHORT_ENOUGH else None
     return other if other and other.order < found.order else found

@@ -1,6 +1,7 @@
 """Many terms of a sequence, from its recurrence."""
 
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from typing import Any
 
 from sage.rings.integer import Integer
@@ -12,6 +13,12 @@ from sage_redct.dfinite.formulas import Formula
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import Tree, tree_of
+
+
+def checked_count(count: Any) -> int:
+    if not isinstance(count, Integral) or count < 0:
+        raise ValueError(f"the number of terms must be a nonnegative integer, not {count!r}")
+    return int(count)
 
 
 def to_value(tree: Tree | None) -> Any:
