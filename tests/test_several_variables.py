@@ -28,7 +28,7 @@ from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.telescoping.generating_functions import recurrence_by_residues
 
 n, t, x, y, z, a = (NAMES[name] for name in "ntxyza")
-PROBLEMS = {each["id"]: each for each in multiple.load() if each["id"] != "fcc5"}
+PROBLEMS = {each["id"]: each for each in multiple.load()}
 QUICK = ("rook3d", "apery-straub", "fcc3", "walks-simple", "apery-beukers", "regular-graphs-4")
 LAURENT = LaurentPolynomialRing(QQ, "x, y, z")
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from sage_redct.coefficients.expansions import Expansion, check_power_series
 from sage_redct.coefficients.ideal import CoefficientIdeal
+from sage_redct.coefficients.laplace import exponential_steps
 from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, fresh_symbol, multiply, symbol
@@ -40,7 +41,8 @@ def _ideal(
     subject: str,
 ) -> CoefficientIdeal:
     with showing_progress(None):
-        steps = steps_for(integrands, list(map(Derivation, names)), free)
+        detour = exponential_steps(expansion, free) if expansion else ()
+        steps = steps_for(integrands, list(map(Derivation, names)), free, detour)
         return CoefficientIdeal._of(steps, expansion, subject)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage_redct.arithmetic.conversion import convert
@@ -22,7 +22,10 @@ from sage_redct.telescoping.verification import has_true_quotient, is_telescoper
 
 
 def steps_for(
-    functions: Sequence[Tree | Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
+    functions: Sequence[Tree | Presentation],
+    bounds: Sequence[Generator],
+    free: Sequence[Generator],
+    detour: Iterable[Step] = (),
 ) -> list[Step]:
     """The steps in a good order, for the easiest of some equivalent functions."""
     generators, forms = (*bounds, *free), list(functions)
@@ -31,7 +34,7 @@ def steps_for(
         for function in functions:
             forms += equivalent_integrands(function, names) if isinstance(function, Tree) else ()
     sources = [present(each, generators)[0] if isinstance(each, Tree) else each for each in forms]
-    return last_step(sources, bounds, free).path
+    return last_step(sources, bounds, free, detour).path
 
 
 class IteratedIdeal(TelescopingIdeal):
@@ -145,6 +148,9 @@ class IteratedIdeal(TelescopingIdeal):
         """
         if self._earlier and certificate is not None:
             raise NotImplementedError(_NO_CERTIFICATE)
+        if self._earlier and operator is not None and operator not in self:
+            # The last step may have telescopers that leave a boundary term.
+            return False
         return all(_is_right(*step) for step in self._earlier) and super().verify(
             operator, certificate
         )

@@ -7,7 +7,8 @@ results are kept, and the allowance grows until one order comes to its end.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import count
 
@@ -130,13 +131,10 @@ class _Race:
         return [by_size[size] for size in sorted(by_size)[:width]]
 
 
-def _rounds(
-    sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
-) -> Iterator[tuple[Step | None, list[Step]]]:
+def _rounds(first: Iterable[Step], start: int = 0) -> Iterator[tuple[Step | None, list[Step]]]:
     """For each round, a last step that is solved, if any; and those that are reached."""
-    bounds, race = sorted(bounds, key=lambda each: each.name), _Race()
-    first = [step for source in sources for step in _steps(source, bounds, free, [])]
-    for attempt in count():
+    first, race = list(first), _Race()
+    for attempt in count(start) if first else ():
         steps, allowance = first, FIRST_ALLOWANCE * 3**attempt
         while steps and steps[0].rest:
             kept = race.smallest(steps, allowance, 2 + attempt // 2)
@@ -147,22 +145,40 @@ def _rounds(
         yield solved, [step for step in steps if step not in race.errors]
 
 
-def last_step(
+def _first_steps(
     sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
+) -> list[Step]:
+    bounds = sorted(bounds, key=lambda each: each.name)
+    return [step for source in sources for step in _steps(source, bounds, free, [])]
+
+
+def last_step(
+    sources: Sequence[Presentation],
+    bounds: Sequence[Generator],
+    free: Sequence[Generator],
+    detour: Iterable[Step] = (),
 ) -> Step:
-    """The end of a good order, not always solved yet. Any of ``sources`` may be the start."""
+    """
+    The end of a good order, not always solved yet. Any of ``sources`` may be the start.
+
+    ``detour`` has the first steps of another route, which joins the race after the first round.
+    """
+    first = _first_steps(sources, bounds, free)
     if len(sources) == len(bounds) == 1:
-        return next(_steps(sources[0], bounds, free, []))
-    rounds, late = _rounds(sources, bounds, free), 0
+        return first[0]
+    rounds, other_rounds, late = _rounds(first), _rounds(detour, 1), 0
     while True:
         solved, reached = next(rounds)
         late += bool(reached)
         if solved or late == ROUNDS_FOR_THE_LAST:
             return solved or reached[0]
+        with suppress(NoTelescoperError, LimitExceededError):
+            if not reached and (solved := next(other_rounds, (None, []))[0]):
+                return solved
 
 
 def quick_last_step(
     sources: Sequence[Presentation], bounds: Sequence[Generator], free: Sequence[Generator]
 ) -> Step | None:
     """Solved, if the first round gets that far."""
-    return next(_rounds(sources, bounds, free))[0]
+    return next(_rounds(_first_steps(sources, bounds, free)))[0]

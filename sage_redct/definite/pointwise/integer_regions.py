@@ -69,14 +69,20 @@ class Region(ABC):
     """
     ``generators`` act on the variables that move; the shifted ones are ``integers``.
 
-    Those that are ``still`` range over integers, but no equation in them is wanted.
+    Those that are ``still`` range over integers, but no equation in them is wanted. Those that
+    are ``generic`` are shifted, but are parameters for all else.
     """
 
     def __init__(
-        self, context: Context, generators: Sequence[Generator], still: frozenset[str] = frozenset()
+        self,
+        context: Context,
+        generators: Sequence[Generator],
+        still: frozenset[str] = frozenset(),
+        generic: frozenset[str] = frozenset(),
     ) -> None:
         self.context, self.generators, self.still = context, tuple(generators), still
-        self.integers = tuple(each.variable for each in generators if isinstance(each, Shift))
+        shifted = (each.variable for each in generators if isinstance(each, Shift))
+        self.generic, self.integers = generic, tuple(n for n in shifted if n not in generic)
         self._signs: dict[Tree, bool] = {}
 
     def is_nonnegative(self, form: Tree) -> bool:
@@ -166,8 +172,9 @@ class Chamber(Region):
         classes: Mapping[str, tuple[int, int]] | None = None,
         directions: Sequence[Mapping[str, int]] = (),
         still: frozenset[str] = frozenset(),
+        generic: frozenset[str] = frozenset(),
     ) -> None:
-        super().__init__(context, generators, still)
+        super().__init__(context, generators, still, generic)
         self.directions = directions or [{name: 1} for name in self.integers]
         self.classes = classes or dict.fromkeys(self.integers, (0, 1))
         self.conditions: dict[Tree, Fraction] = {symbol(n): Fraction(0) for n in self.integers}
@@ -210,7 +217,9 @@ class Segment(Region):
     def __init__(
         self, parent: Region, variable: str, lower: Tree | None, upper: Tree | None
     ) -> None:
-        super().__init__(parent.context, (Shift(variable), *parent.generators), parent.still)
+        super().__init__(
+            parent.context, (Shift(variable), *parent.generators), parent.still, parent.generic
+        )
         self.parent, self.variable, self.lower, self.upper = parent, variable, lower, upper
         # The number of points, if that is fixed.
         self.length = None if lower is None or upper is None else (upper - lower + 1).integer
@@ -259,7 +268,7 @@ class Widened(Region):
     """See :meth:`Region.with_derivation`."""
 
     def __init__(self, core: Region, generator: Generator) -> None:
-        super().__init__(core.context, (generator, *core.generators), core.still)
+        super().__init__(core.context, (generator, *core.generators), core.still, core.generic)
         self.core = core
 
     def _is_nonnegative(self, form: Tree) -> bool:
@@ -282,7 +291,7 @@ class Thickened(Region):
     """See :meth:`Region.thickened`."""
 
     def __init__(self, core: Region, reach: Mapping[str, int]) -> None:
-        super().__init__(core.context, core.generators, core.still)
+        super().__init__(core.context, core.generators, core.still, core.generic)
         self.core, self.reach = core, reach
 
     def _is_nonnegative(self, form: Tree) -> bool:
@@ -300,7 +309,7 @@ class Thickened(Region):
     def faces(self) -> list[Face]:
         faces = self.core.faces()
         for name, distance in self.reach.items():
-            if distance:
+            if distance and name not in self.generic:
                 step = fresh_symbol(name, {each for face in faces for each in face.form.symbols})
                 faces = [f._replace(form=f.form.at({name: symbol(name) - step})) for f in faces]
                 faces += (Face(form, None, form) for form in (step, distance - step))
