@@ -1,4 +1,4 @@
-"""Diagonals, constant terms and integrals in several variables, against their stored series."""
+"""Diagonals, constant terms, integrals and multiple sums, against their stored values."""
 
 import json
 from functools import partial
@@ -6,14 +6,14 @@ from pathlib import Path
 from random import Random
 
 from sage.all import QQ, SR
+from sage.functions.other import symbolic_sum
 
 from benchmarks.problems import expression
-from sage_redct import constant_term, diagonal, telescoping_ideal
+from sage_redct import constant_term, definite_sum, diagonal, telescoping_ideal
 
 
 def load():
-    found = json.loads(Path(__file__).with_name("multiple.json").read_text())
-    return [problem for problem in found if problem["kind"] != "sum"]
+    return json.loads(Path(__file__).with_name("multiple.json").read_text())
 
 
 def solved(problem, seed=None):
@@ -21,6 +21,12 @@ def solved(problem, seed=None):
     function, variables = expression(problem["expression"]), list(problem["variables"])
     if seed is not None:
         Random(seed).shuffle(variables)
+    if problem["kind"] == "sum":
+        for variable in variables:
+            function = symbolic_sum(function, SR.var(variable), 0, SR.var("n"), hold=True)
+        total = definite_sum(function)
+        total.valid_from()
+        return total
     if problem["kind"] == "diagonal":
         return diagonal(function, *variables)
     if problem["kind"] == "integral":
@@ -32,21 +38,36 @@ def solved(problem, seed=None):
 def annihilates(operator, values):
     """As far as the values decide; an ``AssertionError`` if they decide nothing."""
     ring = QQ[operator.parent().variable_names()[0][1:]]
-    terms = {key if isinstance(key, int) else key[0]: c for key, c in operator.dict().items()}
-    terms = {order: ring(each.numerator()) for order, each in terms.items()}
+    terms = {order: ring(each.numerator()) for order, each in _terms(operator).items()}
     image = sum(each * ring(list(map(QQ, values))).derivative(n) for n, each in terms.items())
     known = len(values) + min(each.valuation() - order for order, each in terms.items())
     assert known > 0
     return not image.truncate(known)
 
 
-def is_right(problem, ideal):
-    return 0 < ideal.rank() <= problem["order"] and annihilates(ideal.gen(), problem["values"])
+def _terms(operator):
+    return {key if isinstance(key, int) else key[0]: c for key, c in operator.dict().items()}
+
+
+def order(problem, result):
+    return int(max(_terms(result.recurrence() if problem["kind"] == "sum" else result.gen())))
+
+
+def is_right(problem, result):
+    if not 0 < order(problem, result) <= problem["order"]:
+        return False
+    values = list(map(QQ, problem["values"]))
+    if problem["kind"] != "sum":
+        return annihilates(result.gen(), values)
+    terms = _terms(result.recurrence())
+    indices = range(int(result.valid_from()), len(values) - max(terms))
+    images = [sum(each(n) * values[n + step] for step, each in terms.items()) for n in indices]
+    return bool(images) and not any(images)
 
 
 def _task(problem, seed):
-    def check(ideal):
-        return {"correct": is_right(problem, ideal), "order": int(ideal.rank())}
+    def check(result):
+        return {"correct": is_right(problem, result), "order": order(problem, result)}
 
     return partial(solved, problem, seed), check
 

@@ -24,7 +24,10 @@ from sage_redct import (
     telescoping_ideal,
 )
 from sage_redct.coefficients.expansions import Expansion
-from sage_redct.dfinite.symbolic import to_tree
+from sage_redct.coefficients.ideal import CoefficientIdeal
+from sage_redct.coefficients.laplace import exponential_steps
+from sage_redct.dfinite.symbolic import to_symbolic, to_tree
+from sage_redct.operators.generators import Derivation
 from sage_redct.telescoping.generating_functions import recurrence_by_residues
 
 n, t, x, y, z, a = (NAMES[name] for name in "ntxyza")
@@ -80,6 +83,24 @@ def test_random_constant_terms(steps, is_symmetric):
         power *= polynomial
     assert multiple.annihilates(ideal.gen(), values)
     assert ideal.terms(len(values)) == values
+
+
+@given(monomials((-1, 0, 1)), st.sampled_from([SR(1), x, x * y + 3, 1 / (1 - x), a + 1 / y]))
+def test_the_exponential_route(steps, weight):
+    """The boundary term of the transform is often not zero here."""
+    expansion = Expansion(
+        to_tree(weight / (1 - t * SR(LAURENT(steps)(z=QQ(1)) + LAURENT.gen())) / x / y), ("x", "y")
+    )
+    for step in list(exponential_steps(expansion, [Derivation("t")]))[:1]:
+        while step.rest:
+            step = step.following[0]
+        ideal = CoefficientIdeal._of(step.path, expansion, "it")
+        direct = expansion.coefficients("t", 14)
+        series = sum(to_symbolic(value) * t**power for power, value in direct.items())
+        terms = multiple._terms(ideal.gen()).items()
+        image = SR(sum(SR(c) * SR(series).diff(t, order) for order, c in terms)).expand()
+        assert not image or image.low_degree(t) >= 14 - ideal.rank()
+        assert ideal.verify()
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import Any
 
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.boundary.by_residues import quickest_analysis, shortest_equation
 from sage_redct.definite.boundary.chambers import Atlas, Stated
 from sage_redct.definite.boundary.equations import (
     Analysis,
@@ -21,6 +20,7 @@ from sage_redct.definite.boundary.equations import (
 )
 from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
+from sage_redct.definite.boundary.nested_routes import quickest_analysis, shortest_equation
 from sage_redct.definite.display import as_latex, as_text, heading
 from sage_redct.definite.numerics.sage_numbers import numerical_value
 from sage_redct.definite.pointwise.cells import Cell
@@ -226,8 +226,9 @@ class Definite(SageObject):
         with self._deriving():
             if len(self._generators) == 1:
                 analysis, relations = self._single()
-                find = partial(analysis.homogeneous, relations[0][1])
-                return shortest_equation(find, self._held, self._context, self._generators)
+                return shortest_equation(
+                    analysis, relations[0][1], self._held, self._context, self._generators
+                )
             others = (Shift(name) for name in self._integers if name != generator.variable)
             analysis = analysis_of(self._held, self._context, (generator,), (generator, *others))
             return analysis.homogeneous(self._cleaned(analysis.relations[0][1]))

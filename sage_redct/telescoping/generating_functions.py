@@ -62,7 +62,7 @@ def on_powers(operator: Vector, index: int) -> dict[int, Polynomial]:
     return {offset: value for offset, value in result.items() if value}
 
 
-def _is_small_binomial_sum(held: Tree, index: str) -> bool:
+def is_small_binomial_sum(held: Tree, index: str) -> bool:
     representer = Representer(held.symbols | {index})
     try:
         representer.terms(held, {index: (ZERO, None)})
@@ -77,7 +77,7 @@ def recurrence_by_residues(held: Tree, index: str) -> Vector | None:
 
     ``index`` is the only symbol of ``held``.
     """
-    if not _is_small_binomial_sum(held, index):
+    if not is_small_binomial_sum(held, index):
         return None
     series = fresh_symbol("t", {index}).value
     value, names = generating_function(held, index, series)

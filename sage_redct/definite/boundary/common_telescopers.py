@@ -7,6 +7,7 @@ from itertools import product
 
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.boundary.distant_singularities import Offsets, with_general_offsets
 from sage_redct.definite.pointwise.denominators import avoid_zeros
@@ -18,6 +19,7 @@ from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, Shift
 from sage_redct.operators.groebner import Divisors
 from sage_redct.telescoping.problem import Problem
+from sage_redct.telescoping.restriction import Restriction
 from sage_redct.telescoping.search import search
 
 
@@ -99,24 +101,35 @@ class Telescopers:
 
     def certificate(self, form: Tree, operator: Vector, region: Region) -> Vector:
         """The certificate. Its identity holds for values at each point of ``region``."""
-        problem = self.problems[form]
-        certificate, module = self._certificate(form, operator), problem.module
+        certificate = self._certificate(form, operator)
+        own = [certificate.denominator]
+        if isinstance(self.bound, Shift):
+            own.append(certificate.shift(self.bound.variable).denominator)
+        self.require_identity(form, operator, own, region)
+        return certificate
+
+    def require_identity(
+        self, form: Tree, operator: Vector, denominators: list[Polynomial], region: Region
+    ) -> None:
+        """Shrink the region to where a certificate with these denominators holds for values."""
+        problem, guards = self.problems[form], self._guards[form]
+        module, thick = problem.module, region.thickened(self.reach(operator))
         rows = [
             problem.presentation.vector,
             *(row for rows in module.matrices.values() for row in rows),
         ]
-        thick = region.thickened(self.reach(operator))
-        own = [certificate.denominator]
-        if isinstance(self.bound, Shift):
-            own.append(certificate.shift(self.bound.variable).denominator)
-        guards = self._guards[form]
         if not (
-            avoid_zeros(own, module.field, region)
+            avoid_zeros(denominators, module.field, region)
             and avoid_zeros((row.denominator for row in rows), module.field, thick)
             and avoid_zeros(guards.polynomials, guards.field, thick)
         ):
             raise ArithmeticError("a denominator is the zero polynomial")
-        return certificate
+
+    def restriction(self, form: Tree, operator: Vector) -> Restriction | None:
+        """The certificate, for use on lines; none if offsets were made general."""
+        problem = self.problems[form]
+        is_plain = problem is self._general[form]
+        return Restriction(problem, convert(operator, self.algebra.field)) if is_plain else None
 
     def tree(self, form: Tree, vector: Vector, values: dict[str, Tree] | None = None) -> Tree:
         """A vector as an expression; ``values`` go into the coefficients only."""
@@ -124,10 +137,10 @@ class Telescopers:
         if values is None:
             return problem.tree(vector)
         field = vector.field
-        point = {name: _linear_value(value, field) for name, value in values.items()}
+        point = {name: linear_value(value, field) for name, value in values.items()}
         return add(*(factored_tree(c.at(point)) * problem.functions[i] for i, c in vector.items()))
 
 
-def _linear_value(form: Tree, field: Field) -> RationalFunction:
+def linear_value(form: Tree, field: Field) -> RationalFunction:
     terms = (form.linear() or {}).items()
     return sum((field.generator(name) * c if name else field(c) for name, c in terms), field.zero)

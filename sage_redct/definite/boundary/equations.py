@@ -10,6 +10,8 @@ from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import content, integer_roots
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.common_telescopers import Telescopers
+from sage_redct.definite.boundary.continuation import ContinuedSum
+from sage_redct.definite.boundary.holomorphic import NoContinuationError
 from sage_redct.definite.boundary.integration import Integration
 from sage_redct.definite.boundary.summation import Summation
 from sage_redct.definite.pointwise.cells import Direction
@@ -138,6 +140,32 @@ class Analysis:
         return Equation(algebra, normalized(product), right, factors)
 
 
+def is_nested_sequence(held: Tree, generators: Sequence[Generator]) -> bool:
+    """Whether it is a sum of sums in one shifted variable, without parameters."""
+    is_nested = held.head == "sum" and held.arguments[0].contains(lambda part: part.head == "sum")
+    return is_nested and len(generators) == 1 and [*map(Shift, held.symbols)] == [*generators]
+
+
+def whole_analysis(
+    held: Tree,
+    context: Context,
+    free: Sequence[Generator],
+    moving: Sequence[Generator],
+    directions: Sequence[Direction] = (),
+) -> Analysis:
+    """With its relations, which may raise."""
+
+    def analysed(quantity: Quantity) -> Analysis:
+        analysis = Analysis(quantity, context, free, moving, directions)
+        analysis.relations  # noqa: B018
+        return analysis
+
+    if free and is_nested_sequence(held, moving):
+        with suppress(NoContinuationError, NotDFiniteError, NoTelescoperError), context.trying():
+            return analysed(ContinuedSum(held))
+    return analysed(quantity_of(held, tuple(g.variable for g in moving if isinstance(g, Shift))))
+
+
 def equation_of(
     tree: Tree,
     generator: Generator,
@@ -190,9 +218,7 @@ def analysis_of(
     obstacles = (SectionError, *[NotDFiniteError] * (held.head == "integrate" and bool(integers)))
     if held.head in BINDERS:
         with suppress(*obstacles), context.trying():
-            analysis = Analysis(quantity_of(held, integers), context, free, moving, directions)
-            analysis.relations  # noqa: B018  (They may raise.)
-            return analysis
+            return whole_analysis(held, context, free, moving, directions)
     try:
         return AnalysisByParts([equation_of(held, g, integers, context, directions) for g in free])
     except UndefinedTermError as error:

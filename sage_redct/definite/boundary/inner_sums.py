@@ -21,6 +21,7 @@ from sage_redct.definite.boundary.equations import (
     Quantity,
     quantity_of,
     telescopers_for,
+    whole_analysis,
 )
 from sage_redct.definite.boundary.parameter_shift import by_parameter_shift
 from sage_redct.definite.boundary.summation import SHORT, Summation
@@ -155,12 +156,15 @@ def _resolved(held: Tree, region: Region) -> Tree:
     quantity = quantity_of(held, region.integers)
     if not moving:
         return _constant(quantity, region.context)
-    is_sequence = len(moving) == 1 and isinstance(moving[0], Shift)
+    is_sequence = len(moving) == 1 and moving[0].variable in region.integers
     moving = [each for each in moving if each.variable not in region.still] or moving[:1]
     if held.head == "sum":
         count = (held.arguments[3] - held.arguments[2]).integer
         if count is not None and count < SHORT:
             return quantity.value(region)
+    is_line = is_sequence and isinstance(region, Chamber) and len(region.generators) == 1
+    if is_line and isinstance(quantity, Summation) and quantity.has_few_terms(region):
+        return quantity.value(region)
     if is_sequence:
         name = moving[0].variable
         residue, period = _class_for(held, name, region)
@@ -290,8 +294,7 @@ def _sequence(held: Tree, name: str, context: Context) -> tuple[_Sequence, int]:
         return known[held]
     generators = [Shift(name)]
     with context.apart() as ledger:
-        quantity = quantity_of(held, (name,))
-        equation = recurrence_of(Analysis(quantity, context, generators, generators))
+        equation = recurrence_of(whole_analysis(held, context, generators, generators))
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
     function = Definition(
         describe(held),

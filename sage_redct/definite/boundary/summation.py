@@ -6,7 +6,8 @@ denominator vanishes. The regular segments telescope, and the few terms between 
 they are. See docs/proofs.md.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.asymptotics.plausibility import presume_convergence
@@ -15,15 +16,19 @@ from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import (
+    Chamber,
     CutError,
+    PeriodError,
     PointwiseError,
     Region,
+    SectionError,
     Segment,
     sweep,
 )
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (
+    BINDERS,
     INFINITY,
     MINUS_INFINITY,
     ZERO,
@@ -39,6 +44,8 @@ from sage_redct.operators.generators import Shift
 
 # Beside a growing segment, one of at most this many terms is added term by term.
 SHORT = 12
+# So is a whole sum with fewer terms that are not zero.
+FEW = 64
 
 
 # The sum from 0 on of a convergent regular formula, if it is known.
@@ -47,6 +54,15 @@ Evaluate = Callable[[Tree, str, Region], Tree | None]
 
 class BoundError(ValueError):
     """A bound of a sum is not an integer-valued linear form in the shifted variables."""
+
+
+def extreme(forms: Iterable[Tree], sign: int, region: Region) -> Tree:
+    """The largest on a region, or for the sign -1 the smallest."""
+    best, *others = forms
+    for form in others:
+        if region.is_positive(sign * (form - best)):
+            best = form
+    return best
 
 
 class Summation:
@@ -125,6 +141,19 @@ class Summation:
     def is_finite(self) -> bool:
         """Whether the number of terms is fixed."""
         return (self._upper - self._lower).rational is not None
+
+    def has_few_terms(self, region: Region) -> bool:
+        """Whether it is zero but for a fixed number of terms, none of them a sum."""
+        if self.body.contains(lambda part: part.head in BINDERS):
+            return False
+        with suppress(PeriodError, SectionError):
+            trial = Chamber(region.context, region.generators)
+            with region.context.apart():
+                parts = [
+                    segment for segment, form in self._parts(trial) if segment and form != ZERO
+                ]
+            return all((each.length or FEW) < FEW for each in parts)
+        return False
 
     def value(self, region: Region, evaluate: Evaluate | None = None) -> Tree:
         """For a sum without moving variables: its terms added, with tails held or evaluated."""
@@ -211,23 +240,13 @@ class _Boundary:
         steps = zip(self.telescopers.free, monomial, strict=True)
         return {g.variable: symbol(g.variable) + step for g, step in steps if isinstance(g, Shift)}
 
-    def _extreme(self, ends: list[Tree | None], sign: int) -> Tree | None:
-        best = ends[0]
-        for end in ends:
-            if (
-                best is not None
-                and end is not None
-                and self.region.is_positive(sign * (end - best))
-            ):
-                best = end
-        return best
-
     def total(self) -> Tree:
         ranges = [each for each in self.ranges.values() if each]
         if not ranges:
             return ZERO
-        lower = self._extreme([each.lower for each in ranges], -1)
-        upper = self._extreme([each.upper for each in ranges], 1)
+        lowers, uppers = [each.lower for each in ranges], [each.upper for each in ranges]
+        lower = lowers[0] and extreme(filter(None, lowers), -1, self.region)
+        upper = uppers[0] and extreme(filter(None, uppers), 1, self.region)
         return add(
             *sweep(
                 Segment(self.region, self.sum.variable, lower, upper), self._segment, self._point
