@@ -10,7 +10,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cases, identities, large, multiple, problems, programs, report
+from benchmarks import cases, identities, large, multiple, problems, programs, q_sums, report
 from benchmarks.runner import measure
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -47,6 +47,7 @@ def _tasks():
         "identities": identities.tasks,
         "large": large.tasks,
         "multiple": multiple.tasks,
+        "q-sums": q_sums.tasks,
         "growth": cases.growth,
         "closures": partial(cases.closures, False),
         **({"ore-closures": partial(cases.closures, True)} if "ore_algebra" in peers else {}),

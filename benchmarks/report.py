@@ -136,6 +136,7 @@ def sections(results):
         "identities",
         "large",
         "multiple",
+        "q-sums",
         "growth",
         "examples",
         "closures",
@@ -150,6 +151,14 @@ def sections(results):
         tables["growth"] = _table(["problem", "seconds", "characters in the answer", "MB"], rows)
     if "large" in results:
         tables["large"] = large_table(results["large"])
+    if "q-sums" in results:
+        found = results["q-sums"]
+        rows = [
+            (name, each.get("order", ""), cell(each), cell(found.get(f"{name}, proof")))
+            for name, each in found.items()
+            if not name.endswith(", proof")
+        ]
+        tables["q-sums"] = _table(["sum", "order", "recurrence", "proof"], rows)
     if "multiple" in results:
         found = results["multiple"]
         rows = [

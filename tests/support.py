@@ -4,7 +4,7 @@ from sage.all import QQ, SR, ComplexField, sage_eval, var
 
 from sage_redct import functions, operator_algebra
 
-SYMBOLS = "a b c i j k l m n p r s t u x y z nu"
+SYMBOLS = "a b c i j k l m n p q r s t u x y z nu"
 NAMES = dict(zip(SYMBOLS.split(), var(SYMBOLS), strict=True))
 NAMES |= {name: getattr(functions, name) for name in functions.__all__}
 NAMES["Sum"] = lambda *arguments: sage_eval("sum")(*arguments, hold=True)

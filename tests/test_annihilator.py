@@ -134,7 +134,10 @@ def test_every_record_has_a_numerical_check():
         for name, record in RECORDS.items()
         if any(getattr(record, way) for way in ways) and not record.is_private
     }
-    assert names <= NUMERICAL.keys() | {text.split("(")[0] for text in FIXED_INDICES}
+    # The q-analogues are checked in test_q_functions.py.
+    assert {name for name in names if not name.startswith("q_")} <= NUMERICAL.keys() | {
+        text.split("(")[0] for text in FIXED_INDICES
+    }
 
 
 @pytest.mark.parametrize("text", CALLS | HYPERGEOMETRIC | FIXED_INDICES)

@@ -35,7 +35,15 @@ from sage_redct.dfinite.trees import (
 )
 
 X = symbol("x")
-OF_INDICES = ("factorial", "beta", "catalan_number", "gamma_quotient", "laguerre")
+OF_INDICES = (
+    "factorial",
+    "beta",
+    "catalan_number",
+    "gamma_quotient",
+    "laguerre",
+    "q_factorial",
+    "q_int",
+)
 # Functions of a continuous last argument, with fractions for their other arguments.
 CALLS = {
     name: call(name, *(number(1) / each for each in (3, 5, 7)[: record.arity - 1]), X)

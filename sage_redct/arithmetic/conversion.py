@@ -1,6 +1,8 @@
 """Conversions between fields, and between them and Sage's rings."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
@@ -13,6 +15,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from sage_redct.arithmetic.bases import Base, Power
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.numbers import (
     AlgebraicInteger,
@@ -36,16 +39,65 @@ def join(first: Field, second: Field) -> Field:
         larger = primitive_element([exact_value(number) for number in numbers])
         return join(_with_number(first, larger), _with_number(second, larger))
     for name in set(first.names) & set(second.names):
-        if name in first.meanings and first.meanings[name] != second.meanings.get(
-            name, first.meanings[name]
+        is_power = name in first.powers or name in second.powers
+        if (
+            not is_power
+            and name in first.meanings
+            and first.meanings[name] != second.meanings.get(name, first.meanings[name])
         ):
             raise ValueError(f"the name {name} stands for two different constants")
     moduli = first.moduli | second.moduli
-    names = list(dict.fromkeys(first.names + second.names))
+    finest = _finest_powers([*first.powers.values(), *second.powers.values()])
+    coarse = (first.powers | second.powers).keys() - finest.keys()
+    names = [n for n in dict.fromkeys([*first.names, *second.names, *finest]) if n not in coarse]
     # Radicals must precede what their minimal polynomials mention.
     late = [name for name in names[1:] if name not in moduli] + [n.name for n in numbers]
     names = [name for name in names if name not in late] + late
-    return Field(tuple(dict.fromkeys(names)), moduli, first.meanings | second.meanings)
+    return Field(tuple(dict.fromkeys(names)), moduli, first.meanings | second.meanings | finest)
+
+
+def _finest_powers(powers: Sequence[Power]) -> dict[str, Power]:
+    """One for each base and exponent, of which the others are powers."""
+    denominators: dict[tuple[Base, str], int] = {}
+    for base, exponent, denominator in powers:
+        denominators[base, exponent] = lcm(denominator, denominators.get((base, exponent), 1))
+    found = (Power(*key, denominator) for key, denominator in denominators.items())
+    return {each.name: each for each in found}
+
+
+def with_named_powers(field: Field, indices: Collection[str]) -> Field:
+    """For the field of a Sage ring: a name such as ``q_to_n`` is a power if ``n`` is shifted."""
+    named = filter(None, map(Power.named, field.variables))
+    powers = {
+        each.name: each
+        for each in named
+        if each.exponent in ("", *indices)
+        and (each.base in field.index or not isinstance(each.base, str))
+    }
+    return Field(field.names, field.moduli, field.meanings | powers) if powers else field
+
+
+def _with_finer_powers(vector: Vector, field: Field) -> Vector:
+    """Written with the powers of ``field``, if those are roots of its own."""
+    source = vector.field
+    own = {base: Power(base, "") for base, _, _ in field.powers.values() if base in source.index}
+    known = {(each.base, each.exponent): each for each in field.powers.values()}
+    replaced = {str(n): e for n, e in (own | source.powers).items() if known.get(e[:2], e) != e}
+    if not replaced:
+        return vector
+    larger = Field(
+        tuple(dict.fromkeys(source.names + tuple(field.powers))),
+        source.moduli,
+        source.meanings | field.powers,
+    )
+    target = larger.with_names(n for n in larger.names if n in field.index or n not in replaced)
+    images = [
+        target.power(replaced[n].base, {replaced[n].exponent: Fraction(1, replaced[n].denominator)})
+        if n in replaced
+        else target.generator(n)
+        for n in source.names
+    ]
+    return vector.substitute(target, images)
 
 
 def _with_number(field: Field, number: AlgebraicInteger) -> Field:
@@ -58,6 +110,7 @@ def _with_number(field: Field, number: AlgebraicInteger) -> Field:
 
 def convert(vector: Vector, field: Field) -> Vector:
     """The same vector over a field that holds all that occurs in it."""
+    vector = _with_finer_powers(vector, field) if field.powers else vector
     source = vector.field
     number = algebraic_generator(source)
     if number is None or number == algebraic_generator(field):

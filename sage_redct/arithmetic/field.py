@@ -14,13 +14,19 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
+from sage_redct.arithmetic.bases import Base, Power, Step
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
     coefficients,
     degree,
+    dilated,
     shift,
     used_indices,
+    without_common_term,
 )
+
+# The coefficients of a linear form by variable, and its constant under the empty name.
+Exponent = Mapping[str, Fraction]
 
 
 class Field:
@@ -29,6 +35,7 @@ class Field:
 
     ``moduli`` gives each algebraic generator its monic minimal polynomial, in which only later
     names occur. ``meanings`` says what the generators that are not plain variables stand for.
+    Those that are ``powers``, such as ``q^n``, follow every shift and substitution of ``n``.
     """
 
     def __init__(
@@ -45,6 +52,7 @@ class Field:
         moduli, meanings = moduli or {}, meanings or {}
         self.moduli = {name: self.embed(moduli[name]) for name in self.names if name in moduli}
         self.meanings = {name: meanings[name] for name in self.names if name in meanings}
+        self.powers = {n: m for n, m in self.meanings.items() if isinstance(m, Power)}
         self.unit = self.context.constant(1)
         self.one = RationalFunction(self, self.unit, self.unit)
         self.zero = RationalFunction(self, self.context.constant(0), self.unit)
@@ -59,12 +67,65 @@ class Field:
         return Field(tuple(dict.fromkeys(names)), self.moduli, self.meanings)
 
     def names_in(self, polynomials: Iterable[Polynomial]) -> set[str]:
-        """The generators that occur, directly or through a minimal polynomial."""
+        """The generators that occur, directly, through a minimal polynomial or in a power."""
         names = {self.names[index] for index in used_indices(polynomials)}
         for name, modulus in self.moduli.items():
             if name in names:
                 names.update(self.names[index] for index in used_indices([modulus]))
+        for name, (base, exponent, denominator) in self.powers.items():
+            if name in names:
+                root = self.root_of(base)[0] if isinstance(base, str) and denominator > 1 else ""
+                names.update(self.index.keys() & {str(base), exponent, root})
         return names
+
+    @property
+    def bases(self) -> list[Base]:
+        return list(dict.fromkeys(each.base for each in self.powers.values()))
+
+    def powers_in(self, exponent: str) -> list[str]:
+        return [name for name, power in self.powers.items() if power.exponent == exponent]
+
+    def root_of(self, base: str) -> tuple[str, int]:
+        """The generator of which a base is a power, and that power."""
+        roots = (name for name in self.powers_in("") if self.powers[name].base == base)
+        return next(((name, self.powers[name].denominator) for name in roots), (base, 1))
+
+    def power(self, base: Base, exponent: Exponent) -> RationalFunction:
+        """A ``NotImplementedError`` if the generators do not give it."""
+        result = self.one
+        for variable, slope in exponent.items():
+            found = (n for n in self.powers_in(variable) if self.powers[n].base == base)
+            name = next(found, None)
+            count = slope * (self.powers[name].denominator if name else 1)
+            if count.denominator > 1 or (count and variable and not name):
+                raise NotImplementedError(f"{base}^({slope}*{variable or 1}) is not in the field")
+            if count:
+                unit = name or base
+                value = self.generator(unit) if isinstance(unit, str) else self(unit)
+                result *= value ** int(count)
+        return result
+
+    def dilated(
+        self, polynomials: Sequence[Polynomial], name: str, step: Step, amount: int
+    ) -> list[Polynomial]:
+        """A denominator and its numerators, after a generator is multiplied by ``step^amount``."""
+        index = self.index[name]
+        if not amount or all(degree(each, index) <= 0 for each in polynomials):
+            return list(polynomials)
+        factor = self.power(step.base, {"": step.exponent * amount})
+        return without_common_term(
+            dilated(polynomials, index, factor.numerator, factor.denominator)
+        )
+
+    def shifted(
+        self, polynomials: Sequence[Polynomial], name: str, amount: int
+    ) -> list[Polynomial]:
+        """Likewise after ``amount`` is added to a variable."""
+        result = [shift(each, self.index[name], amount) for each in polynomials]
+        for own, (base, exponent, denominator) in self.powers.items():
+            if exponent == name:
+                result = self.dilated(result, own, Step(base, Fraction(1, denominator)), amount)
+        return result
 
     def embed(self, polynomial: Polynomial) -> Polynomial:
         """Bring over a polynomial whose variables all have namesakes here."""
@@ -241,10 +302,21 @@ class RationalFunction:
         )
 
     def shift(self, name: str, amount: int = 1) -> RationalFunction:
-        index = self.field.index[name]
-        return RationalFunction(
-            self.field, shift(self.numerator, index, amount), shift(self.denominator, index, amount)
-        )
+        below, above = self.field.shifted([self.denominator, self.numerator], name, amount)
+        return RationalFunction(self.field, above, below)
+
+    def as_exponent(self) -> Exponent | None:
+        """The coefficients, if this is rational-linear in plain variables."""
+        field = self.field
+        if self.numerator.total_degree() > 1 or not self.denominator.is_constant():
+            return None
+        if not self.names().isdisjoint(field.meanings):
+            return None
+        below = int(self.denominator.leading_coefficient())
+        return {
+            field.names[powers.index(1)] if any(powers) else "": Fraction(int(value), below)
+            for powers, value in self.numerator.terms()
+        }
 
     def derivative(self, name: str) -> RationalFunction:
         """The derivative, with the chain rule for algebraic generators that depend on ``name``."""
@@ -275,4 +347,9 @@ class RationalFunction:
         images = [
             field(values[name]) if name in values else field.generator(name) for name in field.names
         ]
+        for name, (base, variable, denominator) in field.powers.items():
+            if variable in values and name in self.names():
+                if (exponent := (field(values[variable]) / denominator).as_exponent()) is None:
+                    raise NotImplementedError(f"the exponent of {base} must stay linear")
+                images[field.index[name]] = field.power(base, exponent)
         return self.substitute(field, images)

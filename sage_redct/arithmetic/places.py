@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from sage_redct.arithmetic.bases import Step
 from sage_redct.arithmetic.conversion import from_sage, polynomial_to_sage
-from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
     coefficients,
     content,
     degree,
     factorization,
+    irreducible_factors,
     leading_coefficient,
     remove_factor,
     shift,
 )
+from sage_redct.arithmetic.powers import steps_in
 from sage_redct.arithmetic.shiftless import ShiftOrbits
 from sage_redct.settings import check_limit
 
@@ -40,11 +43,19 @@ class Place:
 Divisor = dict[Place, int]
 
 
-class Places:
-    """The places met so far. There is one object for each, so they compare by identity."""
+# The orbit of the place 0 under a dilation, which leaves it where it is.
+FIXED = -1
 
-    def __init__(self, field: Field) -> None:
-        self.field = field
+
+class Places:
+    """
+    The places met so far. There is one object for each, so they compare by identity.
+
+    A shift adds 1 to the main variable, or else multiplies it by ``step``.
+    """
+
+    def __init__(self, field: Field, step: Step | None = None) -> None:
+        self.field, self._step = field, step
         # Denominators are free of algebraic generators, so they factor over the rationals.
         self._plain = Field(field.names)
         self._ring = PolynomialRing(QQ, len(field.names), field.names)
@@ -58,11 +69,40 @@ class Places:
         )
         return self._places.setdefault((orbit, position), place)
 
+    @property
+    def origin(self) -> Place:
+        """For a dilation."""
+        return self._place(self.field.context.gen(0), FIXED, 0)
+
+    def _moved(self, polynomial: Polynomial, amount: int) -> Polynomial:
+        if self._step is None:
+            return shift(polynomial, 0, amount)
+        return self.field.dilated([polynomial], self.field.names[0], self._step, amount)[0]
+
     def shifted(self, place: Place, amount: int) -> Place:
+        if place.orbit == FIXED:
+            return place
         known = self._places.get((place.orbit, place.position + amount))
         if known is not None:
             return known
-        return self._place(shift(place.polynomial, 0, amount), place.orbit, place.position + amount)
+        moved = self._moved(place.polynomial, amount)
+        return self._place(moved, place.orbit, place.position + amount)
+
+    def _in_dilation_orbit(self, polynomial: Polynomial, step: Step) -> Place:
+        """A step multiplies the ratio of the outer coefficients by a known power."""
+        if polynomial == self.origin.polynomial:
+            return self.origin
+
+        def ratio(each: Polynomial) -> RationalFunction:
+            return self.field.fraction(leading_coefficient(each), each.subs({0: 0}))
+
+        size, own = degree(polynomial), ratio(polynomial)
+        representatives = [p for (o, position), p in self._places.items() if o >= 0 == position]
+        for other in (each for each in representatives if each.degree == size):
+            count = steps_in(own / ratio(other.polynomial), Step(step.base, step.exponent * size))
+            if count is not None and self._moved(other.polynomial, count) == polynomial:
+                return self.shifted(other, count)
+        return self._place(polynomial, len(representatives), 0)
 
     def factor(self, polynomial: Polynomial) -> Divisor:
         """The places that divide a polynomial, with multiplicities. Do not change the result."""
@@ -82,6 +122,11 @@ class Places:
                 divisor[place] = multiplicity
                 if polynomial.is_constant():
                     return divisor
+        if self._step is not None:
+            pairs = irreducible_factors(polynomial)
+            return divisor | {
+                self._in_dilation_orbit(content([f]), self._step): e for f, e in pairs
+            }
         for part, power in factorization(polynomial, "factor_squarefree")[1]:
             found = self._orbits.factor(polynomial_to_sage(part, self._plain, self._ring))
             for factor, orbit, position, _ in found:

@@ -8,6 +8,7 @@ division with respect to it.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
+from operator import mul
 from typing import Any, TypeAlias
 
 from flint import fmpq_mpoly, fmpz_poly
@@ -98,6 +99,27 @@ def shift(polynomial: Polynomial, index: int, amount: int) -> Polynomial:
     images = list(polynomial.context().gens())
     images[index] += amount
     return polynomial.compose(*images)
+
+
+def dilated(
+    polynomials: Sequence[Polynomial], index: int, up: Polynomial, down: Polynomial
+) -> list[Polynomial]:
+    """Multiply one variable by ``up/down``, and all the polynomials by one power of ``down``."""
+    images = list(up.context().gens())
+    images[index] *= up
+    if down.is_one():
+        return [each.compose(*images) for each in polynomials]
+    top = max(degree(each, index) for each in polynomials)
+    powers = [images[index] ** power * down ** (top - power) for power in range(top + 1)]
+    return [sum(map(mul, coefficients(each, index), powers), 0 * up) for each in polynomials]
+
+
+def without_common_term(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+    """Divided by a monomial with its coefficient, which leaves the first a positive leading one."""
+    common = content(each.term_content() for each in polynomials if each)
+    if polynomials[0].leading_coefficient() < 0:
+        common = -common
+    return [each if common.is_one() else each / common for each in polynomials]
 
 
 def exact_quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:

@@ -14,7 +14,6 @@ from sage_redct.arithmetic.polynomials import (
     degree,
     exact_quotient,
     lcm,
-    shift,
 )
 
 # The terms from which a polynomial is worth a more careful gcd.
@@ -168,9 +167,12 @@ class Vector:
         return Vector.of(field, values).scaled(scale)
 
     def shift(self, name: str, amount: int = 1) -> Vector:
-        index = self.field.index[name]
-        entries = {key: shift(entry, index, amount) for key, entry in self.entries.items()}
-        return Vector(self.field, entries, shift(self.denominator, index, amount))
+        return self.with_polynomials(self.field.shifted(self.polynomials(), name, amount))
+
+    def with_polynomials(self, polynomials: Sequence[Polynomial]) -> Vector:
+        """With others in the places of :meth:`polynomials`."""
+        entries = dict(zip(self.entries, polynomials[1:], strict=True))
+        return Vector(self.field, entries, polynomials[0])
 
     def derivative(self, name: str) -> Vector:
         """The derivative of each entry, perhaps not in lowest terms: for use in ``combine``."""

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sage_redct.arithmetic.field import Field
 from sage_redct.coefficients.expansions import Expansion, check_power_series
 from sage_redct.coefficients.ideal import CoefficientIdeal
 from sage_redct.coefficients.laplace import exponential_steps
 from sage_redct.dfinite.reader import formula_of
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import Tree, fresh_symbol, multiply, symbol
-from sage_redct.operators.generators import Derivation, Generator, Shift, variable_name
+from sage_redct.operators.generators import Derivation, Generator, require_ordinary, variable_name
 from sage_redct.operators.interface import read_generators
 from sage_redct.progress import showing_progress
 from sage_redct.telescoping.closures import generic_solution
@@ -40,6 +41,7 @@ def _ideal(
     expansion: Expansion | None,
     subject: str,
 ) -> CoefficientIdeal:
+    require_ordinary(free, Field(()), "a residue")
     with showing_progress(None):
         detour = exponential_steps(expansion, free) if expansion else ()
         steps = steps_for(integrands, list(map(Derivation, names)), free, detour)
@@ -47,9 +49,9 @@ def _ideal(
 
 
 def _in_words(names: Sequence[str], free: Sequence[Generator]) -> str:
-    derived = [each.variable for each in free if not isinstance(each, Shift)]
+    derived = [each.variable for each in free if each.is_derivation]
     order = ", then ".join(dict.fromkeys([*derived, *names]))
-    shifted = " and ".join(each.variable for each in free if isinstance(each, Shift))
+    shifted = " and ".join(each.variable for each in free if each.is_index)
     indices = f", for nonnegative integers {shifted}" if shifted else ""
     return f"any Laurent series in {order}{indices}"
 

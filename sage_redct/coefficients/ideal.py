@@ -9,7 +9,6 @@ from typing import Any
 from sage_redct.coefficients.expansions import Expansion
 from sage_redct.coefficients.unrolling import unrolled
 from sage_redct.definite.solving.terms import checked_count, to_value
-from sage_redct.operators.generators import Shift
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.index_range import index_range
 from sage_redct.telescoping.iterated_ideal import IteratedIdeal
@@ -72,7 +71,7 @@ class CoefficientIdeal(IteratedIdeal):
             raise ValueError("terms need exactly one operator")
         (generator,), expansion = self._algebra.generators, self._expansion
         name = generator.variable
-        if isinstance(generator, Shift):
+        if generator.is_index:
             return [to_value(expansion.value_at(name, index)) for index in range(count)]
         direct = partial(expansion.coefficients, name)
         return list(map(to_value, unrolled(self._generators.operators[0], name, count, direct)))

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from sage_redct.arithmetic.field import Field
 from sage_redct.definite.boundary.integration import CONTOUR
 from sage_redct.definite.pointwise.condition_text import read_assuming
 from sage_redct.definite.pointwise.spelling import bound_symbols
 from sage_redct.definite.sum_or_integral import Definite
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree, call, symbol
-from sage_redct.operators.generators import Derivation, Shift, variable_name
+from sage_redct.operators.generators import Derivation, Shift, require_ordinary, variable_name
 from sage_redct.telescoping.entry import free_generators
 
 
@@ -25,6 +26,8 @@ def _definite(
         tree = call(head, tree, symbol(variable_name(given[0])), *bounds)
     bound = (Shift if head == "sum" else Derivation)(tree.arguments[1].value)
     generators = free_generators(operators, bound)
+    if head != "sum":
+        require_ordinary(generators, Field(()), "definite_integral")
     if operators is None:
         generators = tuple(Shift(name) for name in bound_symbols(tree) if name != bound.variable)
     result = Definite(tree, generators, progress, read_assuming(assuming))

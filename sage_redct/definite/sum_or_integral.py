@@ -37,16 +37,18 @@ from sage_redct.definite.proofs.satisfying import satisfies
 from sage_redct.definite.results import ClosedForm, Line, Relation
 from sage_redct.definite.solving.brevity import with_merged_powers
 from sage_redct.definite.solving.closed_forms import closed_form
-from sage_redct.definite.solving.exceptional_values import of_value
+from sage_redct.definite.solving.exceptional_values import beyond_roots_of_unity, of_value
+from sage_redct.definite.solving.q_closed_forms import q_closed_form
 from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import checked_count, to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
+from sage_redct.dfinite.q_bases import generic_bases, q_bases
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import BINDERS, ZERO, Tree, add, generator_tree, symbol, tree_of
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
-    Derivation,
     Generator,
+    QShift,
     Shift,
     generator_named,
 )
@@ -72,6 +74,16 @@ def _line_of(stated: Stated) -> Line:
     return Line.of(stated.algebra, stated.operator, stated.right, region)
 
 
+def _chosen(found: list[Generator], word: str, variable: Any) -> Generator:
+    if variable is not None:
+        found = [each for each in found if str(variable) in (each.variable, each.name)]
+    if len(found) > 1:
+        raise ValueError(f"name the variable of the {word}")
+    if not found:
+        raise ValueError(f"there is no such {word} among the operators")
+    return found[0]
+
+
 class Definite(SageObject):
     """
     The type that :func:`definite_sum` and :func:`definite_integral` return.
@@ -94,12 +106,15 @@ class Definite(SageObject):
         given: Sequence[Given] = (),
     ) -> None:
         self._generators, self._progress = generators, progress
-        self._integers = tuple(each.variable for each in generators if isinstance(each, Shift))
+        self._integers = tuple(each.variable for each in generators if each.is_index)
         self._typed, held = held, as_in_books(held, frozenset(self._integers))
         self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
         self._meant = self._premises.apart_from_indices(held)
         self._held, self._notes = with_algebraic_integrands(self._meant, frozenset(self._integers))
-        self._context = new_context(self._premises.conditions)
+        bases = q_bases(held, [each.variable for each in generators])
+        bases += (each.step.base for each in generators if isinstance(each, QShift))
+        self._bases = generic_bases(bases)
+        self._context = new_context(self._premises.conditions, bases=bases)
         self._equations: list[Equation] = []
         self._regions: dict[str, Statement] = {}
         self._equation, self._value = cache(self._find_equation), cache(self._find_value)
@@ -143,11 +158,11 @@ class Definite(SageObject):
         generators = right.chambers[0].generators
         if right.is_zero() or right.chambers[0].integers or not generators:
             return without_hidden_zero(right, self._context)
-        vanishes = vanishes_everywhere(right, generators[0])
+        vanishes = generators[0].is_derivation and vanishes_everywhere(right, generators[0])
         return Piecewise(right.chambers, [ZERO]) if vanishes else right
 
     def __reduce__(self) -> tuple[Any, ...]:
-        names = [generator.name for generator in self._generators]
+        names = [generator.full_name for generator in self._generators]
         return _restore, (
             {
                 "version": storage.VERSION,
@@ -173,7 +188,9 @@ class Definite(SageObject):
                 for cell, error in self._atlas().omitted
                 if len(cell.names) == len(self._integers)
             )
-        return notes + footnotes([each.text for each in self._statements()], self.gaps())
+        return notes + footnotes(
+            [*(each.text for each in self._statements()), *self._bases], self.gaps()
+        )
 
     def _latex_(self) -> str:
         return as_latex(self._typed, self._lines, self._footnotes())
@@ -208,19 +225,6 @@ class Definite(SageObject):
         walls = self._walls() if len(self._integers) > 1 else []
         return [line.relation for line in (*self._lines, *walls)]
 
-    def _chosen(self, kind: type[Generator], variable: Any) -> Generator:
-        word = "shift" if kind is Shift else "derivation"
-        found = [each for each in self._generators if isinstance(each, kind)]
-        if variable is not None:
-            found = [each for each in found if str(variable) in (each.variable, each.name)]
-        if len(found) != 1:
-            raise ValueError(
-                f"name the variable of the {word}"
-                if found
-                else f"there is no such {word} among the operators"
-            )
-        return found[0]
-
     def _find_equation(self, generator: Generator) -> Equation:
         self._analyse()
         with self._deriving():
@@ -236,7 +240,7 @@ class Definite(SageObject):
     def _operator(self, generator: Generator) -> Any:
         equation = self._equation(generator)
         self._equations.append(equation)
-        if len(self._integers) > isinstance(generator, Shift):
+        if len(self._integers) > generator.is_index:
             for each in _inequalities(equation.support):
                 text = f"{each}, for the equation in {generator.name}"
                 self._regions.setdefault(str(each), Statement(each, text))
@@ -255,7 +259,9 @@ class Definite(SageObject):
             sage: definite_sum(binomial(2*n, k), k, 0, n, "Sn").recurrence()
             (n + 2)*Sn^2 + (-8*n - 10)*Sn + 16*n + 8
         """
-        return self._operator(self._chosen(Shift, variable))
+        shifts = [each for each in self._generators if each.is_discrete]
+        indices = [each for each in shifts if each.is_index and variable is None]
+        return self._operator(_chosen(indices or shifts, "shift", variable))
 
     def differential_equation(self, variable: Any = None) -> Any:
         """
@@ -267,7 +273,9 @@ class Definite(SageObject):
             sage: definite_sum(x^k/factorial(k)^2, k, 0, oo, "Dx").differential_equation()
             x*Dx^2 + Dx - 1
         """
-        return self._operator(self._chosen(Derivation, variable))
+        return self._operator(
+            _chosen([g for g in self._generators if g.is_derivation], "derivation", variable)
+        )
 
     def satisfies(self, operator: Any) -> Verdict:
         """
@@ -415,12 +423,19 @@ class Definite(SageObject):
         if not self._integers:
             return self._known_value()
         with showing_progress(self._progress):
-            solved = closed_form(self._sequence(), self._start(), self._value)
+            equation = self._sequence()
+            solve = (
+                q_closed_form
+                if equation.algebra.field.powers_in(equation.variable)
+                else closed_form
+            )
+            solved = solve(equation, self._start(), self._value)
         if solved is None:
             return None
         result = ClosedForm((to_symbolic(solved.formula(self._held)), Integer(solved.start)))
         provisos, noted = self.assumptions(), self._context.ledger.exceptions
         exceptions = solved.exceptions(self._held, noted, is_unconditional=not provisos)
+        exceptions = beyond_roots_of_unity(exceptions, self._context.bases, self._integers[0])
         result.exceptions = [to_symbolic(tree) == 0 for tree in exceptions]
         result._index = to_symbolic(symbol(self._integers[0]))
         result._provisos = tuple(provisos)
@@ -455,7 +470,9 @@ class Definite(SageObject):
         self._analyse()
         known, noted = self._context.so_far(), self._context.ledger.exceptions
         possible = (each for each in noted if not known.decide(Condition(Kind.NONZERO, each)))
-        return [to_symbolic(tree) == 0 for tree in possible]
+        return [
+            to_symbolic(tree) == 0 for tree in beyond_roots_of_unity(possible, self._context.bases)
+        ]
 
     def constants(self) -> dict[str, Any]:
         """
@@ -515,7 +532,7 @@ class Definite(SageObject):
 
     def assumptions(self) -> list[str]:
         """
-        The :meth:`conditions` and the :meth:`gaps`, as text.
+        The :meth:`conditions` and the :meth:`gaps` as text, and that a base is no root of unity.
 
         EXAMPLES::
 
@@ -525,7 +542,7 @@ class Definite(SageObject):
             sage: definite_sum(binomial(2*k, k)*x^k, k, 0, oo, "Dx").assumptions()
             ['abs(x) < 1/4']
         """
-        return [*(each.text for each in self._statements()), *self.gaps()]
+        return [*(each.text for each in self._statements()), *self._bases, *self.gaps()]
 
     def numerical_value(self, prec: int = 53, **point: Any) -> Any:
         """

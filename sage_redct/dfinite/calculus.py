@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
+from sage_redct.dfinite.definition import Definition, Derivative, spelled_out, stepped
 from sage_redct.dfinite.records import definition_of, record_of
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
-from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.records.q_analogues import Q_HEADS
+from sage_redct.dfinite.symbolic import describe, to_symbolic
 from sage_redct.dfinite.trees import (
     BINDERS,
     INFINITY,
@@ -21,7 +22,7 @@ from sage_redct.dfinite.trees import (
     symbol,
 )
 from sage_redct.operators.algebra import Monomial, raised
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 
 _INFINITE_AT = {
     **dict.fromkeys(("log", "Ei", "exp_integral_e1", "cos_integral", "cosh_integral"), (0,)),
@@ -98,7 +99,7 @@ def partial(tree: Tree, index: int) -> Tree:
         if shape := hypergeometric_shape(head):
             scale = multiply(*arguments[: shape[0]]) / multiply(*arguments[shape[0] : -1])
             return scale * call(head, *(each + 1 for each in arguments[:-1]), argument)
-        if (definition := definition_of(head)) and not isinstance(definition.generators[-1], Shift):
+        if (definition := definition_of(head)) and definition.generators[-1].is_derivation:
             function, slope, *_ = definition.basis(arguments)
             if definition.factor is None:
                 return slope
@@ -109,8 +110,10 @@ def partial(tree: Tree, index: int) -> Tree:
 
 def apply_monomial(monomial: Monomial, generators: Sequence[Generator], tree: Tree) -> Tree:
     for generator, power in zip(generators, monomial, strict=True):
-        if isinstance(generator, Shift):
-            tree = tree.at({generator.variable: symbol(generator.variable) + power})
+        if generator.is_discrete:
+            tree = tree.at(
+                {generator.variable: stepped(generator, symbol(generator.variable), power)}
+            )
         else:
             for _ in range(power):
                 tree = derivative(tree, generator.variable)
@@ -148,6 +151,9 @@ def finite_value(tree: Tree, values: Mapping[str, Tree]) -> Tree:
     ):
         pole = _is_infinite(arguments[0].at(values))
         return ZERO if pole else tree.at(values)
+    is_inverse = head == "^" and (arguments[1].integer or 0) < 0
+    if is_inverse and arguments[0].head in Q_HEADS and _is_infinite(arguments[0].at(values)):
+        return ZERO
     parts = [finite_value(argument, values) for argument in arguments]
     if head == "^" and _is_zero(parts[0]) and not (parts[1].rational or 0) > 0:
         raise ZeroDivisionError
@@ -158,14 +164,18 @@ def finite_value(tree: Tree, values: Mapping[str, Tree]) -> Tree:
 
 
 def _is_zero(tree: Tree) -> bool:
-    if tree.head == "binomial":
-        top, bottom = tree.arguments
+    if tree.head in ("q_pochhammer", "q_int"):
+        return bool(to_symbolic(tree).is_trivial_zero())
+    if tree.head in ("binomial", "q_binomial"):
+        top, bottom = tree.arguments[:2]
         return min(bottom.integer or 0, (top - bottom).integer or 0) < 0
     return tree == ZERO
 
 
 def _is_infinite(tree: Tree) -> bool:
     head, arguments = tree.head, tree.arguments
+    if head in Q_HEADS:
+        return bool(to_symbolic(tree).is_infinity())
     if not (isinstance(head, str) and arguments):
         return False
     last = arguments[-1].rational

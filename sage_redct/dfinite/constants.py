@@ -19,7 +19,8 @@ from zlib import crc32
 from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
 
-from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.bases import Base, Power
+from sage_redct.arithmetic.field import Exponent, Field, RationalFunction
 from sage_redct.arithmetic.numbers import (
     IMAGINARY,
     AlgebraicInteger,
@@ -36,6 +37,7 @@ from sage_redct.dfinite.trees import (
     ONE,
     PI,
     Tree,
+    base_tree,
     call,
     multiply,
     polynomial_tree,
@@ -73,6 +75,10 @@ class Requests:
 
     denominators: dict[Request, int] = dataclass_field(default_factory=dict)
     number: AlgebraicInteger | None = None
+    # For each base of q-terms, the denominators of its exponents by variable.
+    bases: dict[Base, dict[str, int]] = dataclass_field(default_factory=dict)
+    # Whether a term such as 2^(k^2) makes a number a base.
+    takes_numbers: bool = True
 
 
 def _name_for(meaning: Tree, taken: Sequence[str]) -> str:
@@ -142,6 +148,12 @@ class Constants:
                 name = _name_for(meaning, [*variables, *meanings])
                 self._names.setdefault(request, []).append(name)
                 meanings[name] = meaning
+        self.bases = requests.bases
+        powers = (Power(b, *pair) for b, own in self.bases.items() for pair in own.items())
+        meanings |= {each.name: each for each in powers if each.exponent or each.denominator > 1}
+        if clash := meanings.keys() & variables:
+            raise ValueError(f"rename the variable {min(clash)}: a power has that name")
+        variables = [*variables, *(base for base in self.bases if isinstance(base, str))]
         algebraic = [r for r in reversed(self._names) if r.kind in ("radical", "angle")]
         self.moving_radicals = [self._names[r][0] for r in algebraic if r.base.symbols & moving]
         # A radical comes before all that it depends on, or its modulus would reduce the wrong one.
@@ -192,6 +204,32 @@ class Constants:
             )
         result: RationalFunction = generator**count
         return result
+
+    def power_of(self, base: Base, exponent: Exponent) -> RationalFunction:
+        """A power of a base of q-terms, which that is from now on."""
+        own, wanted = self.bases.get(base, {}), {"": 1} | self.bases.get(base, {})
+        for name, slope in exponent.items():
+            wanted[name] = lcm(wanted.get(name, 1), slope.denominator)
+        # A shift multiplies each of the others by a power of the base itself.
+        wanted[""] = lcm(*wanted.values())
+        check_limit("rank", wanted[""], "the degree of a root of a base")
+        if isinstance(base, Fraction) and wanted[""] > 1:
+            raise NotImplementedError("a q-term whose base is a number needs whole exponents")
+        if wanted != own:
+            self.bases[base] = wanted
+            self.requests.denominators = {
+                request: count
+                for request, count in self.requests.denominators.items()
+                if request.kind not in ("power", "radical") or request.base != base_tree(base)
+            }
+            raise FieldGrewError
+        check_limit("degree", int(max(map(abs, exponent.values()), default=0)), "an exponent")
+        return self.field.power(base, exponent)
+
+    def variable(self, name: str) -> RationalFunction:
+        if name in self.bases:
+            return self.field.power(name, {"": Fraction(1)})
+        return self.field.generator(name)
 
     def _units(self, value: RationalFunction) -> Iterator[tuple[Tree, Fraction]]:
         """``value`` as a rational combination of monomials over one denominator."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Module, quotient_by
-from sage_redct.dfinite.trees import Tree, call
+from sage_redct.dfinite.trees import Tree, base_tree, call
 from sage_redct.operators.algebra import Monomial
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator, QShift
 from sage_redct.operators.groebner import Divisors
 
 
@@ -42,6 +42,13 @@ class Definition:
         return self.module.algebra.generators
 
 
+def stepped(generator: Generator, argument: Tree, amount: int) -> Tree:
+    """What so many twists make of the variable, where that is ``argument``."""
+    if isinstance(generator, QShift):
+        return argument * base_tree(generator.step.base) ** (generator.step.exponent * amount)
+    return argument + amount * generator.is_index
+
+
 def spelled_out(tree: Tree) -> Tree | None:
     """The sum or integral that a call stands for, if any."""
     head = tree.head
@@ -67,12 +74,11 @@ class Derivative:
 def defined_by(name: str, equations: Divisors) -> Definition:
     """The function about which nothing is known but a Gröbner basis that annihilates it."""
     presentation, generators = quotient_by(equations), equations.algebra.generators
-    shifts = [isinstance(generator, Shift) for generator in generators]
 
     def image(monomial: Monomial, arguments: Sequence[Tree]) -> Tree:
-        steps = list(zip(monomial, shifts, strict=True))
-        orders = tuple(0 if shifted else power for power, shifted in steps)
-        moved = (each + p if s else each for each, (p, s) in zip(arguments, steps, strict=True))
+        steps = list(zip(generators, monomial, strict=True))
+        orders = tuple(power * generator.is_derivation for generator, power in steps)
+        moved = (stepped(g, each, power) for each, (g, power) in zip(arguments, steps, strict=True))
         return call(Derivative(definition, orders) if any(orders) else definition, *moved)
 
     definition = Definition(

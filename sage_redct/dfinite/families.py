@@ -12,7 +12,7 @@ from sage_redct.dfinite.formulas import Formula, FormulaRing
 from sage_redct.dfinite.module import Matrix
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.trees import Tree, call, generator_tree, tree_of
-from sage_redct.operators.generators import Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.settings import check_limit
 
 Arguments = Sequence[RationalFunction]
@@ -31,11 +31,9 @@ class Families:
 
     def basis(self, definition: Definition, arguments: Arguments) -> list[Formula]:
         """The basis of a defined function at these arguments."""
-        offsets = [
-            floor(argument.constant_term()) if isinstance(generator, Shift) else 0
-            for generator, argument in zip(definition.generators, arguments, strict=True)
-        ]
-        residues = tuple(each - offset for each, offset in zip(arguments, offsets, strict=True))
+        pairs = list(zip(definition.generators, arguments, strict=True))
+        offsets = [generator.position(argument) for generator, argument in pairs]
+        residues = tuple(g.stepped(each, -n) for (g, each), n in zip(pairs, offsets, strict=True))
         known = self.ring.classes.setdefault((definition, residues), [])
         for start, family in known:
             try:
@@ -57,10 +55,12 @@ class Families:
         """The values of the generators of a definition's field."""
         field = definition.module.field
         given = {g.variable: each for g, each in zip(definition.generators, arguments, strict=True)}
-        return [
-            given[name] if name in given else self.scalar(generator_tree(field, name))
-            for name in field.names
-        ]
+        trees = {name: generator_tree(field, name) for name in field.names if name not in given}
+        for name, (base, variable, _) in field.powers.items():
+            self.ring.q.use(base)
+            if variable in given:
+                trees[name] = trees[name].at({variable: tree_of(given[variable])})
+        return [given[name] if name in given else self.scalar(trees[name]) for name in field.names]
 
     def cos_sin(self, angle: RationalFunction) -> list[Formula]:
         ring = self.ring
@@ -105,6 +105,20 @@ class Families:
         return result
 
 
+def _stepped(
+    generator: Generator, source: Field, images: list[RationalFunction], amount: int
+) -> list[RationalFunction]:
+    """The images of the generators of ``source``, after some steps."""
+    result, field = list(images), images[0].field
+    result[source.index[generator.variable]] = generator.stepped(
+        images[source.index[generator.variable]], amount
+    )
+    for name, step in generator.dilations(source).items():
+        index = source.index[name]
+        result[index] = images[index] * field.power(step.base, {"": step.exponent * amount})
+    return result
+
+
 class _Defined:
     """The basis of a definition at some arguments."""
 
@@ -131,13 +145,12 @@ class _Defined:
         rows = [Vector.unit(field, index) for index in range(self.size)]
         for generator, offset in zip(self.definition.generators, offsets, strict=True):
             check_limit("pole_distance", abs(offset), f"a shift of {self.definition.name}")
-            index = module.field.index[generator.variable]
             for _ in range(abs(offset)):
                 matrix = module.matrices[generator] if offset > 0 else module.inverse(generator)
-                images[index] -= int(offset < 0)
+                images = _stepped(generator, module.field, images, -int(offset < 0))
                 guards += (field.evaluate(row.denominator, images).numerator for row in matrix)
                 rows = [row.substitute(field, images).times(rows) for row in matrix]
-                images[index] += int(offset > 0)
+                images = _stepped(generator, module.field, images, int(offset > 0))
         return rows, guards
 
     def moved(self, offsets: Sequence[int]) -> list[Formula]:
@@ -158,8 +171,8 @@ class _Defined:
         self.families.ring.guards += guards
         return [self.families.combination(row, self.members) for row in rows]
 
-    def shifted(self, variable: str, amount: int) -> list[Formula]:
-        moved = [argument.shift(variable, amount) for argument in self.arguments]
+    def shifted(self, generator: Generator, amount: int) -> list[Formula]:
+        moved = [generator.twisted(argument, amount) for argument in self.arguments]
         return self.families.basis(self.definition, moved)
 
     def derived(self, variable: str) -> list[Formula]:
@@ -189,8 +202,8 @@ class _Angle:
     def trees(self) -> list[Tree]:
         return [call(name, tree_of(self.angle)) for name in ("cos", "sin")]
 
-    def shifted(self, variable: str, amount: int) -> list[Formula]:
-        return self.families.cos_sin(self.angle.shift(variable, amount))
+    def shifted(self, generator: Generator, amount: int) -> list[Formula]:
+        return self.families.cos_sin(generator.twisted(self.angle, amount))
 
     def derived(self, variable: str) -> list[Formula]:
         slope = self.angle.derivative(variable)
@@ -211,7 +224,7 @@ class _Primitive:
     def trees(self) -> list[Tree]:
         return [call(self.name, *self.orders, tree_of(self.argument))]
 
-    def shifted(self, variable: str, amount: int) -> list[Formula]:
+    def shifted(self, generator: Generator, amount: int) -> list[Formula]:
         return [self.member]
 
     def derived(self, variable: str) -> list[Formula]:
@@ -234,8 +247,8 @@ class _Antidifference:
     def trees(self) -> list[Tree]:
         return [call(self.name, *map(tree_of, self.arguments))]
 
-    def shifted(self, variable: str, amount: int) -> list[Formula]:
-        moved = [argument.shift(variable, amount) for argument in self.arguments]
+    def shifted(self, generator: Generator, amount: int) -> list[Formula]:
+        moved = [generator.twisted(argument, amount) for argument in self.arguments]
         return [self.families.antidifference(self.name, moved)]
 
     def derived(self, variable: str) -> list[Formula]:

@@ -18,14 +18,15 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.sizes import digits_in_power
 from sage_redct.dfinite.constants import Constants, prime_factors
+from sage_redct.dfinite.q_formulas import QFormulas
 from sage_redct.dfinite.trees import HALF, Tree, add, call, factored_tree, gamma, multiply, tree_of
-from sage_redct.operators.generators import Derivation, Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.settings import check_limit, check_size
 
 # A smaller power is never too large. An answer holds several multiples of one that is.
 LARGE_POWER, USES = 20, 10
 
-# ("gamma", argument), ("power", base), ("exp", None) or ("constant", tree).
+# ("gamma", argument), ("power", base), ("exp", None), ("product", q-product) or ("constant", tree).
 Atom = tuple[str, Any]
 Shell = frozenset[tuple[Atom, RationalFunction]]
 # The number of a family, and a position in its basis.
@@ -43,7 +44,7 @@ class Family(Protocol):
 
     def trees(self) -> list[Tree]: ...
 
-    def shifted(self, variable: str, amount: int) -> list[Formula]: ...
+    def shifted(self, generator: Generator, amount: int) -> list[Formula]: ...
 
     def derived(self, variable: str) -> list[Formula]: ...
 
@@ -124,15 +125,20 @@ class FormulaRing:
         self, constants: Constants, generators: Sequence[Generator], integers: Iterable[str] = ()
     ) -> None:
         self.constants, self.field, self.generators = constants, constants.field, generators
-        self.shifted = frozenset(g.variable for g in generators if isinstance(g, Shift))
-        self.derived = frozenset(g.variable for g in generators if isinstance(g, Derivation))
-        self.moving, self.integers = self.shifted | self.derived, tuple(integers)
+        self.shifted = frozenset(g.variable for g in generators if g.is_index)
+        self.derived = frozenset(g.variable for g in generators if g.is_derivation)
+        self.moving, self.integers = frozenset(g.variable for g in generators), tuple(integers)
+        self.dilated = self.moving - self.shifted - self.derived
         self.one = self.scalar(self.field.one)
         self.families: list[Family] = []
         self.classes: dict[Any, Any] = {}
         self.spellings: dict[Shell, Tree] = {}
         self.guards: list[Polynomial] = []
         self._products: dict[tuple[Shell, Shell], tuple[Shell, RationalFunction]] = {}
+        self.q = QFormulas(self)
+        for generator in generators:
+            if step := generator.dilations(self.field).get(generator.variable):
+                self.q.use(step.base)
 
     def scalar(self, value: RationalFunction) -> Formula:
         return Formula(self, {TRIVIAL: value} if value else {})
@@ -180,7 +186,7 @@ class FormulaRing:
             )
         return value - fixed, fixed
 
-    def _shell(self, atom: Atom, exponent: RationalFunction) -> Formula:
+    def shell(self, atom: Atom, exponent: RationalFunction) -> Formula:
         return Formula(self, {(frozenset([(atom, exponent)]), ()): self.field.one})
 
     def atom(self, atom: Atom, exponent: RationalFunction) -> Formula:
@@ -189,7 +195,7 @@ class FormulaRing:
             return self.one
         if atom[0] == "power":
             return self.power(atom[1], exponent)
-        return self.exp(exponent) if atom[0] == "exp" else self._shell(atom, exponent)
+        return self.exp(exponent) if atom[0] == "exp" else self.shell(atom, exponent)
 
     def shell_product(self, first: Shell, second: Shell) -> tuple[Shell, RationalFunction]:
         if (first, second) not in self._products:
@@ -223,18 +229,21 @@ class FormulaRing:
         ratio = prod(steps, start=self.field.one) ** (1 if offset >= start else -1)
         if value == HALF:
             return self.scalar(ratio * self.constants.pi(HALF))
-        return self._shell(("gamma", residue + start), self.field.one).scaled(ratio)
+        return self.shell(("gamma", residue + start), self.field.one).scaled(ratio)
 
     def exp(self, argument: RationalFunction) -> Formula:
         varying, fixed = self.split(argument)
         if not varying:
             return self.scalar(self.constants.exp(fixed))
         start = self.classes.setdefault(("exp", varying), fixed)
-        return self._shell(("exp", None), varying + start).scaled(self.constants.exp(fixed - start))
+        return self.shell(("exp", None), varying + start).scaled(self.constants.exp(fixed - start))
 
     def power(self, base: RationalFunction, exponent: RationalFunction) -> Formula:
         """The principal value of a power of a nonzero base."""
         value, rational = base.as_rational(), exponent.as_rational()
+        if (value is None or rational is None) and (found := self.q.factored(base, exponent)):
+            own, rest = self.q.power(found[0], found[1]), found[2]
+            return own if rest == 1 else own * self.power(rest, exponent)
         if value is not None and value > 0 and not (self.moving or self.constants.has_real_number):
             return self.product(self._prime_power(p, exponent * e) for p, e in prime_factors(value))
         if rational is not None and (
@@ -255,13 +264,13 @@ class FormulaRing:
             varying = exponent - fixed
         start = self.classes.setdefault(("power", base, varying), fixed)
         ratio = self.constants.power(base, fixed - start)
-        return self._shell(("power", base), varying + start).scaled(ratio)
+        return self.shell(("power", base), varying + start).scaled(ratio)
 
     def _prime_power(self, prime: int, exponent: RationalFunction) -> Formula:
         """Among constants, real roots of primes stay atoms: adding them needs no number field."""
         base, rational = self.field(prime), exponent.constant_term()
         scalar = self.constants.power(base, exponent - rational % 1)
-        root = self._shell(("power", base), self.field(rational % 1)) if rational % 1 else self.one
+        root = self.shell(("power", base), self.field(rational % 1)) if rational % 1 else self.one
         return root.scaled(scalar)
 
     def _modulo_two(self, exponent: RationalFunction) -> RationalFunction:
@@ -279,13 +288,13 @@ class FormulaRing:
             )
         return multiply(*factors)
 
-    @staticmethod
-    def _atom_trees(shell: Shell) -> list[Tree]:
-        factors = []
+    def _atom_trees(self, shell: Shell) -> list[Tree]:
+        counts = {data: int(e.constant_term()) for (kind, data), e in shell if kind == "product"}
+        factors = self.q.trees(counts)
         for (kind, data), exponent in sorted(shell, key=repr):
             if kind == "exp":
                 factors.append(call("exp", tree_of(exponent)))
-            else:
+            elif kind != "product":
                 base = data if kind == "constant" else tree_of(data)
                 factors.append((gamma(base) if kind == "gamma" else base) ** tree_of(exponent))
         return factors

@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from math import comb, prod
 from typing import NamedTuple
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial, coefficients
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct, Member, Shell
 from sage_redct.dfinite.module import Matrix, Module, Presentation
+from sage_redct.dfinite.q_bases import has_q_function
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.trees import ONE, Tree, factored_tree, multiply, tree_of
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.errors import NotDFiniteError
+from sage_redct.operators.generators import Generator
 from sage_redct.settings import check_limit
 
 # A monomial, and the exponents of the radicals that depend on a derived variable.
@@ -32,36 +36,44 @@ class Action:
     def __init__(self, ring: FormulaRing) -> None:
         self.ring = ring
         self._cache: dict[tuple[object, ...], Formula] = {}
-        self._families: dict[tuple[int, str, int], list[Formula]] = {}
+        self._families: dict[tuple[int, Generator, int], list[Formula]] = {}
 
-    def _member(self, member: Member, variable: str, amount: int) -> Formula:
-        """A member shifted by ``amount``; its derivative if that is zero."""
-        key = (member[0], variable, amount)
+    def _member(self, member: Member, generator: Generator, amount: int) -> Formula:
+        """A member shifted by ``amount``, or its derivative."""
+        key = (member[0], generator, amount)
         if key not in self._families:
             family = self.ring.families[member[0]]
-            images = family.shifted(variable, amount) if amount else family.derived(variable)
-            self._families[key] = images
+            if generator.is_derivation:
+                self._families[key] = family.derived(generator.variable)
+            else:
+                self._families[key] = family.shifted(generator, amount)
         return self._families[key][member[1]]
 
-    def _shifted_shell(self, shell: Shell, variable: str, amount: int) -> Formula:
-        ring, factors = self.ring, []
+    def _shifted_shell(self, shell: Shell, generator: Generator, amount: int) -> Formula:
+        ring, factors, moved = self.ring, [], partial(generator.twisted, amount=amount)
         for (kind, data), exponent in shell:
             if kind == "gamma":
-                image = ring.gamma(data.shift(variable, amount)) ** int(exponent.constant_term())
+                image = ring.gamma(moved(data)) ** int(exponent.constant_term())
+            elif kind == "product":
+                image = ring.q.endless(moved(data.start), data.step) ** int(
+                    exponent.constant_term()
+                )
             else:
-                image = ring.atom((kind, data), exponent.shift(variable, amount))
+                image = ring.atom((kind, data), moved(exponent))
+                if kind == "power" and not generator.is_index and moved(data) != data:
+                    image *= ring.q.dilation_factor(moved(data) / data, exponent)
             factors.append(image)
         return ring.product(factors)
 
-    def shifted(self, monomial: FunctionProduct, variable: str, amount: int) -> Formula:
-        key = (monomial, variable, amount)
+    def shifted(self, monomial: FunctionProduct, generator: Generator, amount: int) -> Formula:
+        key = (monomial, generator, amount)
         if key not in self._cache:
             shell, members = monomial
             if members:
-                rest = self.shifted((shell, members[:-1]), variable, amount)
-                self._cache[key] = rest * self._member(members[-1], variable, amount)
+                rest = self.shifted((shell, members[:-1]), generator, amount)
+                self._cache[key] = rest * self._member(members[-1], generator, amount)
             else:
-                self._cache[key] = self._shifted_shell(shell, variable, amount)
+                self._cache[key] = self._shifted_shell(shell, generator, amount)
         return self._cache[key]
 
     def _logarithmic_derivative(self, shell: Shell, variable: str) -> RationalFunction:
@@ -75,8 +87,8 @@ class Action:
                     total += slope * self.ring.constants.log(data)
         return total
 
-    def derived(self, monomial: FunctionProduct, variable: str) -> Formula:
-        ring, (shell, members) = self.ring, monomial
+    def derived(self, monomial: FunctionProduct, generator: Generator) -> Formula:
+        ring, (shell, members), variable = self.ring, monomial, generator.variable
         if (shell, variable) not in self._cache:
             self._cache[shell, variable] = ring.scalar(
                 self._logarithmic_derivative(shell, variable)
@@ -86,7 +98,7 @@ class Action:
             position = members.index(member)
             others = (shell, members[:position] + members[position + 1 :])
             terms.append(
-                Formula(ring, {others: ring.field(count)}) * self._member(member, variable, 0)
+                Formula(ring, {others: ring.field(count)}) * self._member(member, generator, 1)
             )
         return ring.sum(terms)
 
@@ -97,6 +109,8 @@ class GeneratedModule:
     def __init__(self, ring: FormulaRing, formulas: Sequence[Formula]) -> None:
         self.ring, self._action = ring, Action(ring)
         self._radicals = ring.constants.moving_radicals
+        if any(ring.dilated & ring.field.names_in([ring.field.moduli[r]]) for r in self._radicals):
+            raise NotDFiniteError("a radical in an argument has no known equation in a q-shift")
         self.field = ring.field
         if self._radicals:
             self.field = ring.field.with_names(ring.field.names[len(self._radicals) :])
@@ -130,10 +144,10 @@ class GeneratedModule:
 
     def _image(self, element: Element, generator: Generator) -> Formula:
         monomial, radical, variable = element[0], self._radical(element[1]), generator.variable
-        if isinstance(generator, Shift):
-            image = self._action.shifted(monomial, variable, 1)
+        if generator.is_discrete:
+            image = self._action.shifted(monomial, generator, 1)
         else:
-            image = self._action.derived(monomial, variable)
+            image = self._action.derived(monomial, generator)
         if not any(element[1]):
             return image
         slope = Formula(self.ring, {monomial: self.ring.field.one}).scaled(
@@ -142,12 +156,12 @@ class GeneratedModule:
         return image.scaled(radical) + slope
 
     def _inverse(self, generator: Generator) -> Matrix:
-        variable, rank = generator.variable, self.module.rank
+        rank = self.module.rank
         images = [
-            self._action.shifted(monomial, variable, -1).scaled(self._radical(exponents))
+            self._action.shifted(monomial, generator, -1).scaled(self._radical(exponents))
             for monomial, exponents in self._elements[:rank]
         ]
-        rows = [self._coordinates(image).shift(variable) for image in images]
+        rows = [generator.twist(self._coordinates(image)) for image in images]
         if any(position >= rank for row in rows for position in row.entries):
             raise ArithmeticError("the inverse shift leaves the module")
         return rows
@@ -196,7 +210,10 @@ def _remember_spelling(reader: Reader, tree: Tree) -> None:
 
 
 def present(
-    tree: Tree, generators: Sequence[Generator], integers: Sequence[str] = ()
+    tree: Tree,
+    generators: Sequence[Generator],
+    integers: Sequence[str] = (),
+    bases: Sequence[Base] = (),
 ) -> tuple[Presentation, Guards]:
     """A function as a vector of the module that it spans."""
     moving = {generator.variable for generator in generators}
@@ -214,4 +231,6 @@ def present(
         presentation = Presentation(generated.module, generated.vectors[0], functions, tree)
         return presentation, Guards(reader.field, reader.ring.guards)
 
-    return with_reader(action, sorted(tree.symbols), generators, integers)
+    # In an ideal, a term such as 2^(k^2) is taken for a q-term only beside others.
+    takes_numbers = bool(integers) or has_q_function(tree)
+    return with_reader(action, sorted(tree.symbols), generators, integers, bases, takes_numbers)

@@ -5,18 +5,21 @@ from contextlib import suppress
 from math import factorial, prod
 from typing import TypeVar
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.numbers import IMAGINARY
 from sage_redct.dfinite.constants import Constants, FieldGrewError, Requests
 from sage_redct.dfinite.definition import Definition, Derivative
 from sage_redct.dfinite.families import Families
 from sage_redct.dfinite.formulas import Formula, FormulaRing, FunctionProduct
+from sage_redct.dfinite.q_reader import QReader
 from sage_redct.dfinite.records import definition_of, record_of, special_form
 from sage_redct.dfinite.records.hypergeometric import loses_a_limit
+from sage_redct.dfinite.records.q_analogues import Q_HEADS
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import BINDERS, PI, ZERO, Tree, call, gamma, number, power, tree_of
 from sage_redct.errors import NotDFiniteError
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.settings import check_limit
 
 Result = TypeVar("Result")
@@ -27,14 +30,24 @@ def with_reader(
     variables: Iterable[str],
     generators: Sequence[Generator] = (),
     integers: Iterable[str] = (),
+    bases: Sequence[Base] = (),
+    takes_numbers: bool = True,
 ) -> Result:
-    """Run ``action`` with a reader whose field holds all the constants that it meets."""
+    """
+    Run ``action`` with a reader whose field holds all the constants that it meets.
+
+    The powers of ``bases`` are coefficients from the start. Other bases are found as needed.
+    """
     moving = [generator.variable for generator in generators]
     names, requests = list(dict.fromkeys([*moving, *integers, *variables])), Requests()
+    requests.takes_numbers = takes_numbers
     while True:
         try:
             constants = Constants(names, frozenset(moving), requests, _read_again)
-            return action(Reader(FormulaRing(constants, generators, integers)))
+            ring = FormulaRing(constants, generators, integers)
+            for base in (each for each in bases if each not in moving):
+                ring.q.use(base)
+            return action(Reader(ring))
         except FieldGrewError:
             continue
 
@@ -76,6 +89,7 @@ class Reader:
     def __init__(self, ring: FormulaRing) -> None:
         self.ring, self.field, self.constants = ring, ring.field, ring.constants
         self.families = Families(ring, self.read, self.scalar)
+        self.q_terms = QReader(ring, self.read, self.scalar)
         self._formulas: dict[Tree, Formula] = {}
 
     def read(self, tree: Tree) -> Formula:
@@ -97,9 +111,13 @@ class Reader:
         result = self.field.one
         shell, members = monomial
         opaque = [(self.ring.tree((frozenset(), (member,))), 1) for member in members]
-        for (kind, data), exponent in shell:
+        if products := frozenset(each for each in shell if each[0][0] == "product"):
+            opaque.append((self.ring.tree((products, ())), 1))
+        for (kind, data), exponent in shell - products:
             rational = exponent.as_rational()
-            if kind == "exp" or rational is None:
+            if kind == "power" and (value := self.ring.q.scalar_power(data, exponent)):
+                result *= value
+            elif kind == "exp" or rational is None:
                 opaque.append((self.ring.tree((frozenset([((kind, data), exponent)]), ())), 1))
             elif kind == "power":
                 result *= self.constants.root(data, rational)
@@ -107,6 +125,7 @@ class Reader:
                 opaque.append((gamma(tree_of(data)) if kind == "gamma" else data, int(rational)))
         for constant, count in opaque:
             if constant.symbols & self.ring.moving:
+                self.q_terms.use_bases_in(tree)
                 raise _unknown(
                     context, f"{describe(tree)} is not an algebraic function; change the variable"
                 )
@@ -123,6 +142,8 @@ class Reader:
             return self._power(tree)
         if not tree.arguments and not isinstance(head, Definition):
             return self._leaf(tree)
+        if head in Q_HEADS:
+            return self.q_terms.call(tree)
         if special := special_form(tree):
             return self._rewritten(tree, special)
         if rewrite := record_of(head).rewrite:
@@ -147,7 +168,7 @@ class Reader:
         if tree.head == "number":
             return self.ring.scalar(self.field(tree.value))
         if tree.head == "symbol":
-            return self.ring.scalar(self.field.generator(tree.value))
+            return self.ring.scalar(self.constants.variable(tree.value))
         if tree.head in ("I", "algebraic"):
             return self.ring.scalar(self.constants.named_number(tree.value or IMAGINARY))
         if tree.head in ("infinity", "minus_infinity"):
@@ -172,6 +193,12 @@ class Reader:
         if base.head == "*" and (scale := base.arguments[0].rational or 0) > 0:
             return self.read(power(scale, exponent) * power(base / scale, exponent))
         bottom, top = self.scalar(base, tree), self.scalar(exponent, tree)
+        if (found := self.q_terms.power(tree, bottom, top)) is not None:
+            own, bottom = found
+            if bottom == 1:
+                return own
+            self._check_power(tree, bottom, top)
+            return own * self.ring.power(bottom, top)
         if top.as_rational() is None or top.constant_term().denominator > 1:
             self._check_power(tree, bottom, top)
         return self.ring.power(bottom, top)
@@ -181,6 +208,8 @@ class Reader:
             raise _unknown(tree, "its base is zero")
         if shifted := base.names() & self.ring.shifted:
             raise _refusal(tree, f"its base depends on the shifted variable {min(shifted)}")
+        if base.names() & self.ring.dilated and len(base.numerator) * len(base.denominator) > 1:
+            raise _unknown(tree, "under a q-shift, its base must be a monomial")
         if self.ring.is_constant(base):
             self._check_steps(tree, exponent, "exponent")
         else:
@@ -188,6 +217,7 @@ class Reader:
 
     def _check_steps(self, tree: Tree, value: RationalFunction, role: str) -> None:
         """Shifts must change the value by a constant."""
+        self._check_not_dilated(tree, value)
         for name in sorted(value.names() & self.ring.shifted):
             step = value.shift(name) - value
             if moving := step.names() & self.ring.moving:
@@ -197,6 +227,7 @@ class Reader:
 
     def _check_index(self, tree: Tree, value: RationalFunction, role: str) -> None:
         """Shifts must change the value by a rational number, and derivations not at all."""
+        self._check_not_dilated(tree, value)
         if derived := value.names() & self.ring.derived:
             raise _refusal(tree, f"its {role} depends on the derived variable {min(derived)}")
         for name in sorted(value.names() & self.ring.shifted):
@@ -205,7 +236,12 @@ class Reader:
                 raise _refusal(tree, f"its {role} is not rational-linear in {name}")
             check_limit("pole_distance", int(abs(step)), f"the slope in {name} of an {role}")
 
+    def _check_not_dilated(self, tree: Tree, value: RationalFunction) -> None:
+        if dilated := value.names() & self.ring.dilated:
+            raise _unknown(tree, f"no equation in Q{min(dilated)} is known for it")
+
     def _check_argument(self, tree: Tree, value: RationalFunction) -> None:
+        self._check_not_dilated(tree, value)
         if shifted := value.names() & self.ring.shifted:
             raise _unknown(tree, f"its argument depends on the shifted variable {min(shifted)}")
 
@@ -279,10 +315,14 @@ class Reader:
         if moving := definition.parameters & self.ring.moving:
             raise _unknown(tree, f"its equations do not say how it depends on {min(moving)}")
         for generator, argument in zip(definition.generators, arguments, strict=True):
-            if isinstance(generator, Shift):
+            if generator.is_index:
                 self._check_index(tree, argument, "index")
-            else:
+            elif generator.is_derivation:
                 self._check_argument(tree, argument)
+            else:
+                self.q_terms.check_start(
+                    tree, argument, generator.dilations(self.field)[generator.variable]
+                )
         if loses_a_limit(tree) and not any(
             map(self._may_end_series, tree.arguments[: definition.module.rank])
         ):
@@ -297,7 +337,7 @@ class Reader:
         try:
             vector = vector.substitute(self.field, images)
             for generator, rows in definition.module.matrices.items():
-                if needs_regular_point and not isinstance(generator, Shift):
+                if needs_regular_point and generator.is_derivation:
                     for row in rows:
                         row.substitute(self.field, images)
         except ZeroDivisionError:

@@ -1,6 +1,7 @@
 """Conversion between Sage's symbolic expressions and trees."""
 
 import operator
+import re
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
@@ -32,6 +33,7 @@ from sage_redct.dfinite.definition import Definition, Derivative, spelled_out
 from sage_redct.dfinite.records import record_of, special_form
 from sage_redct.dfinite.records.airy import airy_derivative
 from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
+from sage_redct.dfinite.records.q_analogues import ENDLESS
 from sage_redct.dfinite.trees import (
     BINDERS,
     INFINITY,
@@ -125,6 +127,8 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
         raise NotImplementedError(f"the integral {expression} needs bounds")
     if len(arguments) == 1 and name in ("psi", "harmonic_number"):
         arguments = (ZERO, *arguments) if name == "psi" else (*arguments, ONE)
+    if name == "q_pochhammer" and len(arguments) == 3 and arguments[0] == INFINITY:
+        return Tree(ENDLESS, arguments[1:])
     if name == "gamma" and len(arguments) == 2:
         name = "gamma_inc"
     if name == "log" and len(arguments) == 2:
@@ -309,5 +313,16 @@ def describe(tree: Tree) -> str:
     try:
         text = str(to_symbolic(tree))
     except (ArithmeticError, RuntimeError, TypeError, ValueError):
-        text = repr(tree)
+        text = _unevaluated(tree)
     return text if len(text) <= 200 else text[:200] + "..."
+
+
+def _unevaluated(tree: Tree) -> str:
+    """For a tree to which Sage gives no value."""
+    parts = list(map(describe, tree.arguments))
+    if tree.head not in ("+", "*", "^"):
+        return f"{tree.head}({', '.join(parts)})"
+    grouped = [each if re.fullmatch(r"\w+(\([^()]*\))?", each) else f"({each})" for each in parts]
+    if tree.head == "^" and tree.arguments[1].rational == -1:
+        return f"1/{grouped[0]}"
+    return " + ".join(parts) if tree.head == "+" else str(tree.head).join(grouped)

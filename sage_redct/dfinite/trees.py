@@ -15,6 +15,7 @@ from functools import lru_cache
 from math import comb, prod
 from typing import Any
 
+from sage_redct.arithmetic.bases import Base, Power
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.numbers import AlgebraicInteger
 from sage_redct.arithmetic.polynomials import Polynomial, factorization
@@ -307,8 +308,15 @@ def power(base: Operand, exponent: Operand) -> Tree:
     return Tree("^", (base, exponent))
 
 
+def base_tree(base: Base) -> Tree:
+    return symbol(base) if isinstance(base, str) else number(base)
+
+
 def generator_tree(field: Field, name: str) -> Tree:
     meaning = field.meanings.get(name)
+    if isinstance(meaning, Power):
+        exponent = symbol(meaning.exponent) if meaning.exponent else ONE
+        return base_tree(meaning.base) ** (exponent / meaning.denominator)
     if isinstance(meaning, AlgebraicInteger):
         return IMAGINARY_UNIT if name == "I" else Tree("algebraic", value=meaning)
     return meaning if isinstance(meaning, Tree) else symbol(name)

@@ -12,11 +12,24 @@ from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 from sage.symbolic.ring import SR
 
-from sage_redct.arithmetic.conversion import field_of, from_sage, vector_to_sage
+from sage_redct.arithmetic.conversion import field_of, from_sage, vector_to_sage, with_named_powers
+from sage_redct.arithmetic.field import RationalFunction
+from sage_redct.arithmetic.numbers import to_rational
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Shift, generator_named
+from sage_redct.operators.generators import generator_named, indices_of
 from sage_redct.operators.parsing import parse
+
+
+def _symbolic(value: RationalFunction) -> Any:
+    """With the powers of a base for the generators that stand for them."""
+    result = SR(vector_to_sage(Vector.of(value.field, {0: value})).get(0, 0))
+    for name, (base, exponent, denominator) in value.field.powers.items():
+        own = SR.var(base) if isinstance(base, str) else SR(to_rational(base))
+        result = result.subs(
+            {SR.var(name): own ** ((SR.var(exponent) if exponent else SR(1)) / denominator)}
+        )
+    return result
 
 
 class Operator(RingElement):
@@ -74,20 +87,21 @@ class Operator(RingElement):
 
     def __call__(self, function: Any) -> Any:
         """Apply the operator to a symbolic expression or to a rational function."""
-        total = SR.zero()
-        for monomial, coefficient in vector_to_sage(self._vector).items():
+        total, field = SR.zero(), self._vector.field
+        for monomial, coefficient in self._vector.items():
             image = SR(function)
             for generator, power in zip(self.parent()._algebra.generators, monomial, strict=True):
                 symbol = SR.var(generator.variable)
-                if isinstance(generator, Shift):
-                    image = image.subs({symbol: symbol + power})
-                else:
+                if generator.is_derivation:
                     image = image.derivative(symbol, power)
-            total += SR(coefficient) * image
+                else:
+                    moved = generator.twisted(field.generator(generator.variable), power)
+                    image = image.subs({symbol: _symbolic(moved)})
+            total += _symbolic(coefficient) * image
         in_base_ring = isinstance(function, Element) and self.base_ring().has_coerce_map_from(
             function.parent()
         )
-        if in_base_ring:
+        if in_base_ring and not field.powers:
             numerator, denominator = map(self.base_ring().ring(), total.numerator_denominator())
             return numerator / denominator
         return total
@@ -105,8 +119,11 @@ class OperatorAlgebra(UniqueRepresentation, Parent):
     Element = Operator
 
     def __init__(self, base: Any, names: tuple[str, ...]) -> None:
-        self._algebra = Algebra(field_of(base), tuple(map(generator_named, names)))
-        super().__init__(base=base, names=names, category=Rings())
+        generators = tuple(map(generator_named, names))
+        self._algebra = Algebra(
+            with_named_powers(field_of(base), indices_of(generators)), generators
+        )
+        super().__init__(base=base, names=tuple(g.name for g in generators), category=Rings())
 
     def _repr_(self) -> str:
         names = ", ".join(self.variable_names()) or "no generator"

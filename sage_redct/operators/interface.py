@@ -7,7 +7,15 @@ from typing import Any
 from sage.structure.element import Element, parent
 from sage.symbolic.ring import SR
 
-from sage_redct.arithmetic.conversion import field_of, from_sage, join, sage_ring, vector_to_sage
+from sage_redct.arithmetic.bases import Power
+from sage_redct.arithmetic.conversion import (
+    field_of,
+    from_sage,
+    join,
+    sage_ring,
+    vector_to_sage,
+    with_named_powers,
+)
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.numbers import IMAGINARY
 from sage_redct.arithmetic.vectors import Vector
@@ -18,10 +26,12 @@ from sage_redct.operators.generators import (
     Generator,
     checked,
     generator_named,
+    indices_of,
     split_names,
     variable_name,
+    variables_of,
 )
-from sage_redct.operators.parsing import names_in, parse
+from sage_redct.operators.parsing import MissingPowerError, names_in, parse
 
 
 def operator_algebra(operators: Any, parameters: Any = None) -> Any:
@@ -32,8 +42,9 @@ def operator_algebra(operators: Any, parameters: Any = None) -> Any:
 
     INPUT:
 
-    - ``operators`` -- names such as ``"Sn Dx"``: ``Sv`` shifts and ``Dv`` derives ``v``
-    - ``parameters`` -- further variables that coefficients may contain
+    - ``operators`` -- names such as ``"Sn Dx"``: ``Sv`` shifts ``v``, ``Dv`` derives it, and
+      ``Qv`` multiplies it by ``q``
+    - ``parameters`` -- further variables that coefficients may contain; ``q_to_n`` is `q^n`
 
     EXAMPLES::
 
@@ -45,9 +56,15 @@ def operator_algebra(operators: Any, parameters: Any = None) -> Any:
         {(1, 0): n + 1}
     """
     generators = read_generators(operators)
-    names = [generator.variable for generator in generators]
-    names += map(variable_name, split_names(parameters))
-    return sage_algebra(Algebra(Field(tuple(dict.fromkeys(names))), generators))
+    names = [*variables_of(generators), *map(variable_name, split_names(parameters))]
+    return sage_algebra(Algebra(_field_on(names, generators), generators))
+
+
+def _field_on(names: Sequence[str], generators: Sequence[Generator]) -> Field:
+    """With the bases of the powers among the names."""
+    indices, powers = indices_of(generators), filter(None, map(Power.named, names))
+    bases = (p.base for p in powers if p.exponent in indices and isinstance(p.base, str))
+    return with_named_powers(Field(tuple(dict.fromkeys([*names, *bases]))), indices)
 
 
 def is_algebra(value: Any) -> bool:
@@ -61,7 +78,10 @@ def is_operator(value: Any) -> bool:
 def plain_algebra(algebra: Any) -> Algebra:
     if isinstance(algebra, OperatorAlgebra):
         return algebra._algebra
-    return Algebra(field_of(algebra.base_ring()), ore.generators_of(algebra))
+    generators = ore.generators_of(algebra)
+    return Algebra(
+        with_named_powers(field_of(algebra.base_ring()), indices_of(generators)), generators
+    )
 
 
 def read_generators(operators: Any) -> tuple[Generator, ...]:
@@ -81,7 +101,11 @@ def sage_algebra(algebra: Algebra) -> Any:
         raise ValueError(f"{min(clash)} names both an operator and a variable")
     base = sage_ring(algebra.field).fraction_field()
     result = ore.ore_algebra_over(base, algebra.generators)
-    return OperatorAlgebra(base, names) if result is None else result
+    return (
+        OperatorAlgebra(base, tuple(g.full_name for g in algebra.generators))
+        if result is None
+        else result
+    )
 
 
 def to_sage(operator: Vector, algebra: Algebra, target: Any = None) -> Any:
@@ -114,11 +138,15 @@ def _read_one(value: Any, generators: tuple[Generator, ...]) -> tuple[Algebra, V
         for name in names:
             if _is_generator(name, variables):
                 raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
-        field = Field(tuple(dict.fromkeys([g.variable for g in generators] + names)))
-        field = join(field, IMAGINARY.field()) if "I" in names else field
-        return Algebra(field, generators), parse(str(value), Algebra(field, generators))
+        while True:
+            field = _field_on([*variables_of(generators), *names], generators)
+            field = join(field, IMAGINARY.field()) if "I" in names else field
+            try:
+                return Algebra(field, generators), parse(str(value), Algebra(field, generators))
+            except MissingPowerError as error:
+                names.append(error.power.name)
     if isinstance(value, Element):
-        algebra = Algebra(field_of(value.parent()), ())
+        algebra = Algebra(with_named_powers(field_of(value.parent()), indices_of(generators)), ())
         return algebra, algebra.scalar(from_sage(value, algebra.field))
     raise TypeError(f"{value!r} is not an operator")
 
@@ -127,7 +155,7 @@ def read_operators(values: Sequence[Any], start: Algebra) -> tuple[Algebra, list
     """Operators, texts or scalars, with the generators of ``start``, over a field for all."""
     found = [_read_one(value, start.generators) for value in values]
     fields = {algebra.field.names: algebra.field for algebra, _ in found}
-    variables = Field([generator.variable for generator in start.generators])
+    variables = Field(variables_of(start.generators))
     field = reduce(join, fields.values(), join(start.field, variables))
     algebra = Algebra(field, start.generators)
     return algebra, [algebra.adopt(operator, source) for source, operator in found]
@@ -147,9 +175,13 @@ def generators_in(
         if is_operator(value):
             generators += plain_algebra(value.parent()).generators
     known = {*names, *(generator.variable for generator in expected)}
-    generators += (generator_named(name) for name in names if _is_generator(name, known))
+    own = {each.name: each for each in (*expected, *generators)}
+    generators += (own.get(n) or generator_named(n) for n in names if _is_generator(n, known))
     return checked(list(dict.fromkeys(generators)))
 
 
 def _is_generator(name: str, variables: set[str]) -> bool:
-    return name[0] in "SD" and (name[1:] in variables or (len(name) == 2 and name[1].isalpha()))
+    is_short = len(name) == 2 and name[1].isalpha()
+    if name[0] == "Q":
+        return name != "Qq" and (name[1:] in variables or (is_short and "q" in variables))
+    return name[0] in "SD" and (name[1:] in variables or is_short)

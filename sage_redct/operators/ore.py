@@ -3,26 +3,45 @@
 import sys
 import warnings
 from contextlib import suppress
-from functools import cache
+from fractions import Fraction
+from functools import cache, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from sage_redct.operators.generators import Derivation, Generator, Shift
+from sage_redct.arithmetic.bases import Step
+from sage_redct.arithmetic.conversion import field_of, from_sage, vector_to_sage, with_named_powers
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.powers import split_power
+from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.operators.generators import Derivation, Generator, QShift, Shift, indices_of
+
+
+def _image(generator: Generator, field: Field, name: str, base: Any) -> Any:
+    value = generator.twisted(field.generator(name))
+    return base(vector_to_sage(Vector.of(field, {0: value}))[0])
 
 
 def _construct(package: Any, base: Any, generators: tuple[Generator, ...]) -> Any:
     # Only the triple form accepts names of more than three letters.
     triples: list[tuple[str, Any, Any]] = []
+    field = with_named_powers(field_of(base), indices_of(generators))
     for generator in generators:
-        variable = base(base.ring().gens_dict()[generator.variable])
-        if isinstance(generator, Shift):
-            triples.append((generator.name, {variable: variable + 1}, {}))
+        own = {
+            name: base(base.ring().gens_dict()[name])
+            for name in (generator.variable, *generator.dilations(field))
+        }
+        if generator.is_derivation:
+            triples.append((generator.name, {}, {own[generator.variable]: base.one()}))
         else:
-            triples.append((generator.name, {}, {variable: base.one()}))
+            images = {each: _image(generator, field, name, base) for name, each in own.items()}
+            triples.append((generator.name, images, {}))
     return warmed_up(package.OreAlgebra(base, *triples))
 
 
@@ -80,13 +99,52 @@ def is_ideal(value: Any) -> bool:
     return _is_instance(value, "ideal", "OreLeftIdeal")
 
 
+def _variables(ring: Any) -> list[Any]:
+    """Those of a tower of polynomial rings and fraction fields."""
+    if isinstance(ring, FractionField_generic):
+        return _variables(ring.ring())
+    is_polynomial = isinstance(ring, PolynomialRing_commutative | MPolynomialRing_base)
+    return [*ring.gens(), *_variables(ring.base_ring())] if is_polynomial else []
+
+
+def _candidates(name: str, ratio: RationalFunction) -> list[Generator]:
+    """The generators that a variable may have, if it is multiplied by ``ratio``."""
+    found: list[Generator] = [Shift(name), Derivation(name)]
+    if (number := ratio.as_rational()) is not None:
+        return found + ([QShift(name, Step.of_number(number))] if abs(number) not in (0, 1) else [])
+    for base in ratio.names():
+        found.append(QShift(name, Step(base, split_power(ratio, base)[1].get("", Fraction(1)))))
+    return found
+
+
+@lru_cache(maxsize=64)
 def generators_of(algebra: Any) -> tuple[Generator, ...]:
-    generators: list[Generator] = []
+    """Each is known by what it does to every variable."""
+    ring, generators = algebra.base_ring(), []
+    plain = field_of(ring)
     for index, name in enumerate(algebra.variable_names()):
-        if (variable := algebra.is_S(index)) is not False:
-            generators.append(Shift(str(variable)))
-        elif (variable := algebra.is_D(index)) is not False:
-            generators.append(Derivation(str(variable)))
-        else:
-            raise NotImplementedError(f"{name} is neither a shift nor a derivation")
+        images = {
+            str(x): [
+                from_sage(ring(f(index)(ring(x))), plain) for f in (algebra.sigma, algebra.delta)
+            ]
+            for x in _variables(ring)
+        }
+        moved = (x for x, (image, rest) in images.items() if rest or image != plain.generator(x))
+        candidates = (c for x in moved for c in _candidates(x, images[x][0] / plain.generator(x)))
+        if (found := next((c for c in candidates if _does(c, images, plain)), None)) is None:
+            raise NotImplementedError(
+                f"{name} is neither a shift nor a derivation nor a q-shift of one variable, "
+                "with a q that is no root of unity"
+            )
+        generators.append(found)
     return tuple(generators)
+
+
+def _does(generator: Generator, images: dict[str, list[RationalFunction]], plain: Field) -> bool:
+    field = with_named_powers(plain, indices_of([generator]))
+    for name, (image, rest) in images.items():
+        vector = Vector.of(field, {0: field.generator(name)})
+        remainder = combine(field, [generator.remainder(vector).term()])
+        if generator.twist(vector)[0] != image or remainder[0] != rest:
+            return False
+    return True

@@ -4,11 +4,22 @@ import re
 
 from flint import fmpz
 
+from sage_redct.arithmetic.bases import Power
+from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.operators.algebra import Algebra
+from sage_redct.operators.generators import indices_of
 from sage_redct.settings import check_limit
 
 _TOKEN = re.compile(r"[0-9]*\.[0-9]*|[0-9]+|[A-Za-z_]\w*|\*\*|\S")
+
+
+class MissingPowerError(ValueError):
+    """A text has ``q^n``, and the field has no generator for it."""
+
+    def __init__(self, power: Power) -> None:
+        super().__init__(f"the algebra needs the parameter {power.name} for such a power")
+        self.power = power
 
 
 def names_in(text: str) -> list[str]:
@@ -71,6 +82,8 @@ class _Parser:
             return base
         exponent = self.power()
         value = exponent[self.algebra.identity].as_rational()
+        if (found := self.power_of_base(base, exponent)) is not None:
+            return self.algebra.scalar(found)
         if value is None or value.denominator > 1 or any(self.algebra.used_by(exponent)):
             raise ValueError(f"exponents must be integers in {self.text[:60]!r}")
         check_limit("degree", abs(value.numerator), "an exponent")
@@ -82,6 +95,27 @@ class _Parser:
         for _ in range(value.numerator):
             result = self.algebra.product(base, result)
         return result
+
+    def power_of_base(self, base: Vector, exponent: Vector) -> RationalFunction | None:
+        """``q^n``, for a parameter and an exponent that is linear in the shifted variables."""
+        algebra, field = self.algebra, self.field
+        value, terms = base[algebra.identity], exponent[algebra.identity].as_exponent()
+        moving = {each.variable for each in algebra.generators}
+        name = next(
+            (n for n in field.variables if n not in moving and value == field.generator(n)), None
+        )
+        if not (name and terms) or any(algebra.used_by(base)) or any(algebra.used_by(exponent)):
+            return None
+        indices = sorted(terms.keys() - {""})
+        if not indices or not set(indices) <= set(indices_of(algebra.generators)):
+            return None
+        if any(slope.denominator > 1 for slope in terms.values()):
+            return None
+        for index in indices:
+            if not any(field.powers[each].base == name for each in field.powers_in(index)):
+                raise MissingPowerError(Power(name, index))
+        check_limit("degree", int(max(map(abs, terms.values()))), "an exponent")
+        return field.power(name, terms)
 
     def atom(self) -> Vector:
         token = self.tokens.pop() if self.tokens else ""

@@ -9,9 +9,10 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from random import Random
 
+from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.modular import Span
 from sage_redct.arithmetic.partial_fractions import remainder
-from sage_redct.arithmetic.places import Place, Places, by_orbit
+from sage_redct.arithmetic.places import Place, by_orbit
 from sage_redct.arithmetic.polynomials import (
     coefficients,
     content,
@@ -85,14 +86,16 @@ def _lattice(rows: Matrix, identity: Matrix, place: Place) -> Matrix:
     return [Vector.reduced(field, row.entries, place.polynomial**poles) for row in basis.values()]
 
 
-def regular_basis(module: Module, shift: Generator, is_apparent: Callable[[Place], bool]) -> Matrix:
+def regular_basis(
+    module: Module, shift: Generator, field: Field, is_apparent: Callable[[Place], bool]
+) -> Matrix:
     """
     A basis in which an invertible shift is regular on the orbits that ``is_apparent`` selects.
 
-    At each place of such an orbit, it spans the shift of what it spans one place before.
+    At each place of such an orbit, it spans the shift of what it spans one place before. The main
+    variable of ``field`` is that of the shift.
     """
-    field = module.field.with_names([shift.variable, *module.field.names])
-    moved, places = module.over(field), Places(field)
+    moved, places = module.over(field), shift.places(field)
     basis = identity = moved.identity()
     singular = singular_places(places, moved.matrices[shift] + moved.inverse(shift))
     for found in by_orbit(list(filter(is_apparent, singular))).values():

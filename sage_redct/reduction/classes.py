@@ -10,12 +10,12 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 
-from sage_redct.arithmetic.conversion import field_of, sage_ring, vector_to_sage
+from sage_redct.arithmetic.conversion import field_of, sage_ring, vector_to_sage, with_named_powers
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Shift, generator_named
+from sage_redct.operators.generators import generator_named, require_ordinary
 from sage_redct.operators.interface import (
     read_operators,
 )
@@ -116,10 +116,12 @@ class ReducedFunctions(UniqueRepresentation, Parent):
     def __init__(self, functions: Any, name: str, coefficients: tuple[Any, ...]) -> None:
         self._functions, self._generator = functions, generator_named(name)
         self._own, variable = field_of(functions), self._generator.variable
+        named = with_named_powers(self._own, [variable])
+        require_ordinary([self._generator], named, "canonical_form")
         self._field = self._own.with_names([variable, *self._own.names])
         self._operator = [self._read(coefficient) for coefficient in coefficients]
         # L is S^skipped times a polynomial operator that is nonzero at both ends, over a scale.
-        is_shift = isinstance(self._generator, Shift)
+        is_shift = self._generator.is_index
         self._skipped = next(i for i, c in enumerate(self._operator) if c) if is_shift else 0
         kept = [value.shift(variable, -self._skipped) for value in self._operator[self._skipped :]]
         self._scale = self._field.fraction(
@@ -161,7 +163,7 @@ class ReducedFunctions(UniqueRepresentation, Parent):
 
     def _repr_(self) -> str:
         name, variable = self._generator.name, self._generator.variable
-        sign = "-" if isinstance(self._generator, Shift) else ""
+        sign = "-" if self._generator.is_index else ""
         terms = [
             f"({self._write(value)})" + (f"*{name}^{sign}{power}" if power else "")
             for power, value in enumerate(adjoint_of(self._generator, self._operator))

@@ -11,7 +11,7 @@ from sage_redct.arithmetic.relations import coordinates_in
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Module
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator, require_ordinary
 from sage_redct.reduction.hermite import HermiteReduction
 from sage_redct.reduction.lagrange import Coefficients, divide_by_delta, remainder_terms
 from sage_redct.reduction.recurrence import RecurrenceReduction
@@ -19,7 +19,8 @@ from sage_redct.reduction.scalar import ScalarReduction
 
 
 def scalar_reduction(generator: Generator, operator: Coefficients) -> ScalarReduction:
-    kind = RecurrenceReduction if isinstance(generator, Shift) else HermiteReduction
+    require_ordinary([generator], operator[0].field, "the reduction of one scalar operator")
+    kind = RecurrenceReduction if generator.is_index else HermiteReduction
     return kind(generator, operator)
 
 

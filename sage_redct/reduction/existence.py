@@ -6,27 +6,54 @@ difference or derivative removes, at a place that this operator moves without en
 """
 
 from collections.abc import Callable
+from fractions import Fraction
+from itertools import starmap
 
-from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.bases import Step
+from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.partial_fractions import inverse_modulo, remainder, truncate
 from sage_redct.arithmetic.places import Place, Places, by_orbit
-from sage_redct.arithmetic.polynomials import degree, remove_factor
+from sage_redct.arithmetic.polynomials import remove_factor, used_indices
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.reduction.regions import singular_places
+
+
+def slope(place: Place, free: Generator, bound: Generator, field: Field) -> Fraction | None:
+    """The number of steps of ``bound`` that move a place as one of ``free`` does, if any."""
+    polynomial, step = place.polynomial, bound.main_step(field)
+    used = {field.names[index] for index in used_indices([polynomial])}
+    dilated = {name: each for name, each in free.dilations(field).items() if name in used}
+    is_translated = free.variable in used.difference(dilated)
+    if step is None:
+        derivatives = polynomial.derivative(free.variable), polynomial.derivative(0)
+        return None if dilated else field.fraction(*derivatives).as_rational()
+    if is_translated or any(each.base != step.base for each in dilated.values()):
+        return None
+
+    def euler(name: str, own: Step) -> RationalFunction:
+        """A dilation does to exponents what a shift does to variables."""
+        return (
+            field.fraction(polynomial.derivative(name), polynomial)
+            * field.generator(name)
+            * own.exponent
+        )
+
+    main, name = euler(field.names[0], step), field.names[0]
+    other = sum(starmap(euler, dilated.items()), field.zero)
+    found = (other.derivative(name) / main.derivative(name)).as_rational()
+    return None if found is None or (other - main * found).as_rational() is None else found
 
 
 def moves(place: Place, free: Generator, bound: Generator, field: Field) -> bool:
     """Whether ``free`` takes a pole at this place to infinitely many inequivalent ones."""
-    polynomial = place.polynomial
-    if degree(polynomial, field.index[free.variable]) <= 0:
+    if free.variable not in field.names_in([place.polynomial]):
         return False
-    if not isinstance(bound, Shift):
-        return isinstance(free, Shift)
+    if bound.is_derivation:
+        return free.is_discrete
     # A polynomial in a*n + b*k alone comes back to its orbit.
-    slope = field.fraction(polynomial.derivative(free.variable), polynomial.derivative(0))
-    return not isinstance(free, Shift) or slope.as_rational() is None
+    return free.is_derivation or slope(place, free, bound, field) is None
 
 
 def transported(
@@ -59,7 +86,7 @@ def _has_integral_residue(
     places = Places(field)
     while any(remove_factor(denominator, polynomial)[1] for denominator in denominators):
         vector = module.apply(free, vector)
-        polynomial = field.fraction(polynomial).shift(free.variable).numerator
+        polynomial = free.moved(field, [polynomial], 1)[0]
     (place,) = places.factor(polynomial)
     inverse = inverse_modulo(field, place.polynomial.derivative(0), place, 1)
     while True:
@@ -77,7 +104,7 @@ def obstruction(
 ) -> Place | None:
     """A pole that rules out telescopers in ``free`` alone, or ``None`` if there are some."""
 
-    inverse = module.inverse(bound) if isinstance(bound, Shift) else []
+    inverse = module.inverse(bound) if bound.is_discrete else []
 
     def candidates() -> list[Place]:
         found = singular_places(places, [vector, *module.matrices[bound], *inverse])
@@ -85,10 +112,10 @@ def obstruction(
 
     if not candidates():
         return None
-    if isinstance(free, Shift) and not module.is_invertible(free):
+    if free.is_discrete and not module.is_invertible(free):
         for _ in range(module.rank):
             vector = module.apply(free, vector)
-    if isinstance(bound, Shift):
+    if bound.is_discrete:
         for found in by_orbit(candidates()).values():
             if _has_sum_residue(module, vector, bound, places.span(found)):
                 return found[0]

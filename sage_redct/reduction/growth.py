@@ -3,12 +3,14 @@ Proved bounds on the degree, or the pole order, of a solution ``g`` of ``Delta(g
 
 The coefficients of ``g`` in a local basis satisfy a recurrence. Once its leading matrix is
 nonsingular, by EG-eliminations (Abramov 1999), the top coefficient of ``g`` is either forced by
-``t`` or sits at an integer root of the determinant. The main variable doubles as the index ``s``.
+``t`` or sits at an integer root of the determinant. The main variable doubles as the index ``s``,
+or for a q-shift as a power of ``q`` with that exponent.
 """
 
 from collections.abc import Hashable, Mapping
 from random import Random
 
+from sage_redct.arithmetic.bases import Step
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.partial_fractions import digits
 from sage_redct.arithmetic.places import Place
@@ -20,10 +22,11 @@ from sage_redct.arithmetic.polynomials import (
     remove_factor,
     shift,
 )
+from sage_redct.arithmetic.powers import power_roots
 from sage_redct.arithmetic.relations import dependencies, determinant
-from sage_redct.arithmetic.vectors import Vector
+from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.dfinite.module import Matrix
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 
 # A component and a digit.
 Key = tuple[int, int]
@@ -39,14 +42,20 @@ class GrowthBound:
     The unknown ``h`` is ``g`` over the denominators of the matrix, whose sizes are ``scales``.
     """
 
-    def __init__(self, field: Field, recurrence: Recurrence, scales: Mapping[Key, int]) -> None:
-        self._field, self._recurrence = field, recurrence
+    def __init__(
+        self,
+        field: Field,
+        recurrence: Recurrence,
+        scales: Mapping[Key, int],
+        step: Step | None = None,
+    ) -> None:
+        self._field, self._recurrence, self._step = field, recurrence, step
         self._inputs, self._outputs = _balanced_weights(recurrence, scales)
         self._lag = 0
         leading = [self._equation(output, 1) for output in self._outputs]
         if dependencies(leading):
             leading = self._eliminate()
-        self._roots = _singular_integers(field, leading)
+        self._roots = _singular_integers(field, leading, step)
 
     def weight(self, component: int) -> int:
         """The size in this component of ``t`` that counts as level zero."""
@@ -62,19 +71,30 @@ class GrowthBound:
             result[key[0]] = max(size, result.get(key[0], size))
         return result
 
+    def _shifted(self, vector: Vector, amount: int) -> Vector:
+        """With ``amount`` added to ``s``."""
+        polynomials = vector.polynomials()
+        if self._step is None:
+            return vector.with_polynomials([shift(each, 0, amount) for each in polynomials])
+        name = self._field.names[0]
+        return vector.with_polynomials(self._field.dilated(polynomials, name, self._step, amount))
+
     def _equation(self, output: Key, depth: int | None = None) -> Vector:
         """The coefficient of an output at level s, in the unknowns at the levels s + height."""
-        entries = {}
+        terms = []
         for unknown, weight in self._inputs.items():
             for offset, value in self._recurrence[unknown].get(output, {}).items():
                 height = self._outputs[output] - weight - offset
                 if depth is None or height < depth:
-                    entries[height, unknown] = shift(value, 0, height + weight)
-        return Vector(self._field, entries)
+                    term = Vector(self._field, {(height, unknown): value})
+                    terms.append(self._shifted(term, height + weight))
+        if self._step is None:
+            return Vector(self._field, {k: e for term in terms for k, e in term.entries.items()})
+        return combine(self._field, [term.term() for term in terms])
 
     def _eliminate(self) -> Matrix:
         """Combine and shift equations until their leading parts are independent."""
-        field, variable = self._field, self._field.names[0]
+        field = self._field
         equations = [(0, self._equation(output)) for output in self._outputs]
         while True:
             equations.sort(key=lambda pair: pair[0])
@@ -87,7 +107,7 @@ class GrowthBound:
             for index, relation in found.items():
                 # Only polynomial multipliers: dividing by one in s would hide its roots.
                 multipliers = Vector(field, relation.entries | {index: -relation.denominator})
-                lowered = multipliers.times(rows).shift(variable, -1)
+                lowered = self._shifted(multipliers.times(rows), -1)
                 lag = equations[index][0] + 1
                 equations[index] = lag, lowered.rekeyed(lambda key: (key[0] - 1, key[1]))
 
@@ -121,12 +141,14 @@ def _balanced_weights(
     return start, outputs_for(start)
 
 
-def _singular_integers(field: Field, rows: Matrix) -> set[int]:
+def _singular_integers(field: Field, rows: Matrix, step: Step | None) -> set[int]:
     """A finite set that holds all integer roots in s of a nonzero determinant."""
     if all(degree(entry) <= 0 for row in rows for entry in row.entries.values()):
         return set()
     # A root survives every specialization; two of them weed out those that only they have.
     fixed = field.names_in(field.moduli.values()) | {field.names[0]}
+    if step and isinstance(step.base, str):
+        fixed.add(field.root_of(step.base)[0])
     random, found = Random(0), list[set[int]]()
     while len(found) < 2:
         point = {name: random.randrange(1, 2**20) for name in field.names if name not in fixed}
@@ -137,7 +159,8 @@ def _singular_integers(field: Field, rows: Matrix) -> set[int]:
             for row in rows
         ]
         if value := determinant(field, special):
-            found.append(set(integer_roots(value.numerator)))
+            top = value.numerator
+            found.append(set(power_roots(top, field, step) if step else integer_roots(top)))
     return found[0] & found[1]
 
 
@@ -165,7 +188,7 @@ def _cleared(
     Here ``g`` is ``h`` in one component, times the row's denominator (shifted back).
     """
     zero, denominator = 0 * row.denominator, row.denominator
-    if isinstance(generator, Shift):
+    if generator.is_index:
         pairs = {output: (entry, entry) for output, entry in row.entries.items()}
         own = zero, -shift(denominator, 0, -1)
     else:
@@ -179,9 +202,33 @@ def _without_empty(row: Mapping[Key, dict[int, Polynomial]]) -> dict[Key, dict[i
     return {output: terms for output, terms in row.items() if terms}
 
 
+def bound_at_fixed_point(
+    field: Field, generator: Generator, matrix: Matrix, side: int
+) -> GrowthBound:
+    """For a q-shift, at infinity or for the side -1 at 0. The basis is ``K^(side s)``."""
+    step, index = generator.main_step(field), field.context.gen(0)
+    assert step is not None
+    recurrence: Recurrence = {}
+    scales = {}
+    for component, row in enumerate(matrix):
+        own = generator.twisted(field.fraction(row.denominator), -1)
+        outputs: dict[Key, dict[int, Polynomial]] = {(component, 0): {}}
+        for output, entry in row.entries.items():
+            for power, value in enumerate(coefficients(entry * own.denominator)):
+                _store(outputs.setdefault((output, 0), {}), side * power, index * value)
+        for power, value in enumerate(coefficients(own.numerator)):
+            _store(outputs[component, 0], side * power, -value)
+        recurrence[component, 0] = _without_empty(outputs)
+        lowest = row.denominator.term_content()
+        scales[component, 0] = degree(row.denominator) if side > 0 else -degree(lowest)
+    return GrowthBound(field, recurrence, scales, Step(step.base, side * step.exponent))
+
+
 def bound_at_infinity(field: Field, generator: Generator, matrix: Matrix) -> GrowthBound:
     """The basis is the falling factorials for a shift, and the powers for a derivation."""
-    expand = _forward_differences if isinstance(generator, Shift) else coefficients
+    if generator.main_step(field):
+        return bound_at_fixed_point(field, generator, matrix, 1)
+    expand = _forward_differences if generator.is_index else coefficients
     index = field.context.gen(0)
     recurrence: Recurrence = {}
     for component, row in enumerate(matrix):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import comb
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 
 Coefficients = Sequence[RationalFunction]
 
@@ -19,7 +19,7 @@ def divide_by_delta(
     """
     carried, quotient = operator[-1], []
     for coefficient in reversed(operator[:-1]):
-        if isinstance(generator, Shift):
+        if generator.is_index:
             quotient.append(carried.shift(generator.variable, -1))
             carried = coefficient + quotient[-1]
         else:
@@ -30,14 +30,14 @@ def divide_by_delta(
 
 def remainder_terms(generator: Generator, operator: Coefficients) -> list[RationalFunction]:
     """Summands of the ``R`` of :func:`divide_by_delta`, each with few poles."""
-    if isinstance(generator, Shift):
+    if generator.is_index:
         return adjoint(generator, operator)
     return [divide_by_delta(generator, operator)[0]]
 
 
 def adjoint(generator: Generator, operator: Coefficients) -> list[RationalFunction]:
     """The coefficients of the adjoint, by powers of the inverse shift or of the derivation."""
-    if isinstance(generator, Shift):
+    if generator.is_index:
         return [value.shift(generator.variable, -power) for power, value in enumerate(operator)]
     result = [operator[0].field.zero] * len(operator)
     for power, value in enumerate(operator):
@@ -49,6 +49,6 @@ def adjoint(generator: Generator, operator: Coefficients) -> list[RationalFuncti
 
 def from_adjoint(generator: Generator, operator: Coefficients) -> list[RationalFunction]:
     """The operator that has this adjoint."""
-    if isinstance(generator, Shift):
+    if generator.is_index:
         return [value.shift(generator.variable, power) for power, value in enumerate(operator)]
     return adjoint(generator, operator)

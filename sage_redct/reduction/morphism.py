@@ -14,7 +14,7 @@ from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import coefficients as coefficients_of
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator, require_ordinary
 from sage_redct.operators.interface import (
     generators_in,
     is_operator,
@@ -62,8 +62,11 @@ def canonical_form(operator: Any = None, *, adjoint: Any = None) -> CanonicalFor
         raise TypeError("give either the operator or its adjoint")
     else:
         generator, coefficients = _univariate(operator if adjoint is None else adjoint)
-        if adjoint is not None and isinstance(generator, Shift):
+        if adjoint is not None and generator.is_index:
             raise TypeError("give a recurrence adjoint as the list of its coefficients of S^-i")
+    require_ordinary(
+        [generator], coefficients[0].field if coefficients else Field(()), "canonical_form"
+    )
     while coefficients and not coefficients[-1]:
         coefficients.pop()
     if not coefficients:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.places import Place, Places
+from sage_redct.arithmetic.places import Place
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module, independent_among
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.reduction.bases import regular_basis, tensor_basis
 from sage_redct.reduction.existence import moves
+from sage_redct.reduction.main_variable import essential_names
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,20 @@ def without_moving_singularities(
 ) -> Prepared:
     """A singularity that a free operator moves for ever is apparent: remove all of them."""
     module = prepared.module
-    shifts = (
-        [bound] if isinstance(bound, Shift) else [each for each in free if isinstance(each, Shift)]
-    )
+    shifts = [bound] if bound.is_discrete else [each for each in free if each.is_discrete]
     for shift in shifts:
         # Seen from a free shift, it is the bound derivation that moves them.
         others = free if shift == bound else [bound]
-        field = module.field.with_names([shift.variable, *module.field.names])
+        names = essential_names(shift, module, prepared.vector)
+        if len(names) != 1:
+            continue
+        field = module.field.with_names([*names, *module.field.names])
         moving = partial(_is_moved, others, shift, field)
         denominators = (field.embed(row.denominator) for row in prepared.module.matrices[shift])
         if any(
-            moving(place) for each in denominators for place in Places(field).factor(each)
+            moving(place) for each in denominators for place in shift.places(field).factor(each)
         ) and module.is_invertible(shift):
-            prepared = prepared.in_basis(regular_basis(prepared.module, shift, moving))
+            prepared = prepared.in_basis(regular_basis(prepared.module, shift, field, moving))
     return prepared
 
 
@@ -94,14 +96,14 @@ def prepare(module: Module, vector: Vector | None, bound: Generator) -> Prepared
     prepared = Prepared.unchanged(module, vector or Vector(module.field, {}))
     if vector is not None and len(spanned := module.spanned_by(vector)) < module.rank:
         prepared = prepared.in_basis(_echelon_basis(module, spanned))
-    if isinstance(bound, Shift):
+    if bound.is_discrete:
         prepared = _without_nilpotent_part(prepared, bound)
     return prepared
 
 
 def in_better_basis(prepared: Prepared, bound: Generator, free: Sequence[Generator]) -> Prepared:
     """For the staircase basis of an ideal."""
-    derivations = [each for each in free if not isinstance(each, Shift)]
+    derivations = [each for each in free if each.is_derivation]
     if prepared.module.rank > 4 and (
         basis := tensor_basis(prepared.module, prepared.vector, derivations)
     ):

@@ -8,11 +8,11 @@ a difference). Both classes give a proved bound on the poles of ``h``, by place 
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from sage_redct.arithmetic.places import Place, Places, by_orbit
+from sage_redct.arithmetic.places import FIXED, Place, Places, by_orbit
 from sage_redct.arithmetic.polynomials import remove_factor
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.operators.generators import Generator
-from sage_redct.reduction.growth import GrowthBound, bound_at_place
+from sage_redct.reduction.growth import GrowthBound, bound_at_fixed_point, bound_at_place
 
 # The pole order of each component, by place.
 Poles = dict[Place, list[int]]
@@ -73,7 +73,12 @@ class DifferenceRegion:
     def __init__(self, module: Module, generator: Generator, places: Places) -> None:
         self._rank, self._places = module.rank, places
         matrices = module.matrices[generator], module.inverse(generator)
-        singular = [place for matrix in matrices for place in singular_places(places, matrix)]
+        found = (place for matrix in matrices for place in singular_places(places, matrix))
+        singular = [place for place in found if place.orbit != FIXED]
+        # A q-shift leaves 0 where it is, as it does infinity.
+        self._at_origin = generator.main_step(module.field) and bound_at_fixed_point(
+            module.field, generator, matrices[0], -1
+        )
         self._forward, self._backward = (_Transport(each, set(singular)) for each in matrices)
         self._poles = [places.factor(row.denominator) for row in matrices[0]]
         self._singular = by_orbit(singular)
@@ -87,7 +92,11 @@ class DifferenceRegion:
         return place.position - min(max(place.position, first), last)
 
     def poles(self, target: Poles) -> Iterator[tuple[Place, list[int]]]:
-        targeted = by_orbit(list(target))
+        targeted = by_orbit([place for place in target if place.orbit != FIXED])
+        if self._at_origin:
+            orders = target.get(self._places.origin, [0] * self._rank)
+            sizes = self._at_origin.sizes(dict(enumerate(orders)))
+            yield self._places.origin, [sizes[component] for component in range(self._rank)]
         for orbit in self._singular | targeted:
             ends = self._singular.get(orbit, []) + targeted.get(orbit, [])
             bounds = self._along(self._places.span(ends), target)

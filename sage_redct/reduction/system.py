@@ -12,12 +12,12 @@ from typing import Any
 from sage_redct.arithmetic.echelon import Echelon
 from sage_redct.arithmetic.partial_fractions import Column, decompose
 from sage_redct.arithmetic.places import Places
-from sage_redct.arithmetic.polynomials import remove_factor, shift
+from sage_redct.arithmetic.polynomials import remove_factor
 from sage_redct.arithmetic.sizes import digits_in, extrapolated
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Module, independent_among
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.progress import report
 from sage_redct.reduction.growth import bound_at_infinity
 from sage_redct.reduction.regions import DerivativeRegion, DifferenceRegion, Poles, Region
@@ -37,7 +37,7 @@ class SystemReduction:
     def __init__(self, module: Module, generator: Generator, places: Places) -> None:
         self.module, self.generator, self._places = module, generator, places
         self._field, self._matrix = module.field, module.matrices[generator]
-        self._step = 1 if isinstance(generator, Shift) else 0
+        self._step = 1 if generator.is_discrete else 0
         region_type = DifferenceRegion if self._step else DerivativeRegion
         self._region: Region = region_type(module, generator, places)
         self._infinity = bound_at_infinity(module.field, generator, self._matrix)
@@ -82,7 +82,7 @@ class SystemReduction:
                 moved, subtracted = self.module.apply(self.generator, vector), -vector
             else:
                 back = vector.times(self.module.inverse(self.generator))
-                moved = subtracted = back.shift(self.generator.variable, -1)
+                moved = subtracted = self.generator.twist(back, -1)
             # Far poles are left to the rows, which check the limit on their distance.
             if len(witnesses) == MOST_SHIFTS or sum(map(abs, offsets(moved))) >= sum(
                 map(abs, current)
@@ -156,8 +156,8 @@ class SystemReduction:
     def difference(self, column: Column) -> tuple[Vector, Vector]:
         """The coordinates of ``Delta(g)``, and ``g``, a multiple of the column's vector."""
         # With the row's denominator as a factor, the image has poles in one orbit only.
-        factor = shift(self._matrix[column.component].denominator, 0, -self._step)
-        vector = column.vector(self._field).scaled(self._field.fraction(factor))
+        factor = self._field.fraction(self._matrix[column.component].denominator)
+        vector = column.vector(self._field).scaled(self.generator.twisted(factor, -1))
         image = self.module.telescoped(self.generator, vector)
         place = column.place
         candidates = [place, self._places.shifted(place, self._step)] if place else []

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import prod
 
-from sage_redct.arithmetic.places import Place, Places, by_orbit
-from sage_redct.arithmetic.polynomials import Polynomial, coefficients, degree, lcm, shift
+from sage_redct.arithmetic.places import FIXED, Place, Places, by_orbit
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients, degree, lcm
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.arithmetic.witness import Witness
@@ -22,9 +22,9 @@ from sage_redct.dfinite.module import Matrix, Module, Presentation
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import polynomial_tree
 from sage_redct.errors import TelescopingError
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.reduction.bases import regular_basis
-from sage_redct.reduction.existence import moves
+from sage_redct.reduction.existence import moves, slope
 from sage_redct.reduction.preparation import Prepared, prepare, without_moving_singularities
 from sage_redct.reduction.system import SystemReduction
 from sage_redct.telescoping.quotient import Quotient, Reduced, step_by_rows
@@ -63,11 +63,13 @@ class ProperModule:
         field = presentation.module.field
         prepared = Prepared.unchanged(presentation.module, presentation.vector)
         prepared = without_moving_singularities(prepared, bound, [free])
-        mixed = isinstance(bound, Shift) and not isinstance(free, Shift)
+        mixed = bound.is_discrete and free.is_derivation
         has_poles = any(degree(row.denominator) for row in prepared.module.matrices[free])
         if mixed and has_poles and prepared.module.is_invertible(bound):
             # With each orbit's singularities in one place, no derivation has a pole.
-            prepared = prepared.in_basis(regular_basis(prepared.module, bound, lambda _: True))
+            prepared = prepared.in_basis(
+                regular_basis(prepared.module, bound, field, lambda _: True)
+            )
         basis = prepared.module.identity()
         for block in prepared.module.blocks():
             scale = prepared.vector.restricted(block.__contains__).denominator
@@ -75,10 +77,10 @@ class ProperModule:
                 basis[index] = Vector(field, {index: field.unit}, scale)
         prepared = prepared.in_basis(basis)
         proper = ProperModule(
-            prepared.module, prepared.vector, prepared.basis, bound, free, Places(field)
+            prepared.module, prepared.vector, prepared.basis, bound, free, bound.places(field)
         )
         for place in proper._poles(proper.module.matrices[free]):
-            if mixed or moves(place, free, bound, field):
+            if (mixed and place.orbit != FIXED) or moves(place, free, bound, field):
                 raise TelescopingError(
                     f"the input is not proper: the matrix of {free.name} has the denominator "
                     f"{describe(polynomial_tree(place.polynomial, field))}, whose images under "
@@ -90,23 +92,21 @@ class ProperModule:
         return Counter(self.places.factor(_common_denominator(rows, self.module.field.unit)))
 
     def _shifted(self, factors: Factors, amount: int) -> Factors:
-        step = amount if isinstance(self.bound, Shift) else 0
+        step = amount if self.bound.is_discrete else 0
         return Counter({self.places.shifted(p, step): power for p, power in factors.items()})
 
     def denominator(self, order: int) -> Factors:
         """``(u; order)``."""
-        index, total = self.module.field.index[self.free.variable], Factors()
-        step = int(isinstance(self.free, Shift))
+        total = Factors()
         for place, power in self._poles(self.module.matrices[self.free]).items():
             for count in range(order):
-                (moved,) = self.places.factor(shift(place.polynomial, index, count * step))
-                total[moved] += power
+                total[self.free.moved_place(place, self.places, count)] += power
         return total
 
     def allowed(self, denominator: Factors) -> dict[Place, int]:
         """The pole orders (zeros if negative) that keep a difference within ``denominator``."""
         own = self._poles(self.module.matrices[self.bound])
-        if not isinstance(self.bound, Shift):
+        if self.bound.is_derivation:
             orders = {p: denominator[p] - max(own[p], 1) for p in denominator | own}
             return {place: order for place, order in orders.items() if order}
         before, lost = self._shifted(denominator, -1), self._shifted(own, -1)
@@ -117,7 +117,9 @@ class ProperModule:
     def _growth(self) -> int:
         """By how much a difference can raise the degree."""
         rows = self.module.matrices[self.bound]
-        if isinstance(self.bound, Shift):
+        if self.bound.main_step(self.module.field):
+            return max(_excess(rows), 0)
+        if self.bound.is_discrete:
             rows = [row - unit for row, unit in zip(rows, self.module.identity(), strict=True)]
         return _excess(rows)
 
@@ -132,19 +134,17 @@ class ProperModule:
         """The largest loss. It is periodic in the order once all chains of poles have met."""
         poles = self._poles(self.module.matrices[self.free])
         everything = list(poles | self._poles(self.module.matrices[self.bound]))
-        if not (isinstance(self.bound, Shift) and isinstance(self.free, Shift)):
+        if not (self.bound.is_discrete and self.free.is_discrete):
             return max(
                 self._loss(order)
                 for order in range(
                     1, max(self._poles(self.module.matrices[self.bound]).values(), default=0) + 3
                 )
             )
-        field, periods = self.module.field, [1]
-        for place in poles:
-            slope = field.fraction(
-                *(place.polynomial.derivative(g.variable) for g in (self.free, self.bound))
-            )
-            periods.append(slope.constant_term().denominator)
+        slopes = (
+            slope(p, self.free, self.bound, self.module.field) for p in poles if p.orbit != FIXED
+        )
+        periods = [1, *(each.denominator for each in slopes if each)]
         # Factors in different orbits of one direction meet after at most a period.
         reach = list(self.denominator(max(periods))) + everything
         width = max((len(self.places.span(found)) for found in by_orbit(reach).values()), default=0)

@@ -56,7 +56,8 @@ class QuotientMatrix:
     def positions(self) -> list[int]:
         """The variables, with the generator's first; none if interpolation does not apply."""
         used = variables_in(self.field, (p for row in self._rows for p in row.polynomials()))
-        if not used or type(self._generator) not in CONNECTIONS:
+        is_dilation = self._generator.dilations(self.field)
+        if not used or is_dilation or type(self._generator) not in CONNECTIONS:
             return []
         return list(dict.fromkeys([self.field.index[self._generator.variable], *used]))
 

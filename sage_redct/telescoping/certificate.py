@@ -14,18 +14,22 @@ from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import digits
 from sage_redct.arithmetic.places import Place
 from sage_redct.arithmetic.polynomials import coefficients, remove_factor
+from sage_redct.arithmetic.powers import split_power
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.calculus import apply_operator, finite_value
+from sage_redct.dfinite.q_formulas import exponent_tree
+from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import (
     ZERO,
     Tree,
     multiply,
     polynomial_tree,
+    symbol,
     tree_of,
 )
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Shift
+from sage_redct.operators.generators import indices_of
 from sage_redct.operators.interface import read_operators, to_sage
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.search import as_operators
@@ -148,6 +152,14 @@ class Certificate(SageObject):
         constant, slope = coefficients(place.polynomial)
         return self._field.fraction(-constant, slope)
 
+    def _position(self, place: Place) -> Tree | None:
+        """The value of the variable at a place of degree 1; for ``q^k``, if that is linear."""
+        root, power = self._root(place), self._field.powers.get(self._field.names[0])
+        if power is None or not root:
+            return None if power else tree_of(root)
+        rest, exponent = split_power(root, power.base)
+        return exponent_tree(exponent) * power.denominator if rest == 1 else None
+
     def _has_pole(self, place: Place) -> bool:
         return bool(self._problem.replay.near(self._witness, place, 0))
 
@@ -164,22 +176,32 @@ class Certificate(SageObject):
             sage: T.certificate(T.gen()).integer_poles()
             [n + 1, n + 2]
         """
-        shifted = {each.variable for each in self._problem.free if isinstance(each, Shift)}
-        roots = []
+        shifted, roots = set(indices_of(self._problem.free)), []
         for place in self._problem.replay.poles(self._witness):
-            if place.degree == 1 and (root := self._root(place)).names() <= shifted:
-                terms = [c for powers, c in place.polynomial.terms() if any(powers)]
-                if gcd(*map(int, terms)) == 1 and self._has_pole(place):
-                    roots.append(root)
+            position = self._position(place) if place.degree == 1 else None
+            if (
+                position is not None
+                and position.symbols <= shifted
+                and self._may_be_integer(position)
+                and self._has_pole(place)
+            ):
+                roots.append(scalar_of(position))
         roots.sort(key=lambda root: (repr(root - root.constant_term()), root.constant_term()))
         return [to_symbolic(tree_of(root)) for root in roots]
+
+    def _may_be_integer(self, position: Tree) -> bool:
+        if not position.is_rational_function():
+            return False
+        difference = scalar_of(symbol(self._variable) - position).numerator
+        return gcd(*(int(c) for powers, c in difference.terms() if any(powers))) == 1
 
     def _place_at(self, point: Any) -> Place:
         _algebra, (vector,) = read_operators([point], Algebra(self._field, ()))
         value = vector[()]
-        if not value.names() <= set(self._field.names[1:]) - self._field.moduli.keys():
+        if not value.names() <= set(self._problem.algebra.field.names) - self._field.moduli.keys():
             raise ValueError(f"the point {point} must be rational in the other variables")
-        difference = self._field.generator(self._variable) - self._field(value)
+        main = self._field.generator(self._field.names[0])
+        difference = main - main.at({self._variable: self._field(value)})
         (place,) = self._problem.places.factor(difference.numerator)
         return place
 
@@ -188,7 +210,7 @@ class Certificate(SageObject):
         The expansion of the coefficients of `G` at a point, found without expanding `G`.
 
         OUTPUT: a dictionary that maps `j <` ``precision`` to the factor of `(k - point)^j`, in
-        which the :meth:`basis` is left as it is
+        which the :meth:`basis` is left as it is; for a q-term, to that of `(q^k - q^{point})^j`
 
         EXAMPLES::
 
@@ -230,7 +252,7 @@ class Certificate(SageObject):
         place = self._place_at(point)
         summand, is_sum = (
             self._problem.presentation.expression,
-            isinstance(self._problem.bound, Shift),
+            self._problem.bound.is_index,
         )
         with suppress(ZeroDivisionError):
             return to_symbolic(self._regular_value(place))
@@ -242,13 +264,13 @@ class Certificate(SageObject):
     def _regular_value(self, place: Place) -> Tree:
         if self._has_pole(place):
             raise ZeroDivisionError
-        values = {self._variable: tree_of(self._root(place))}
+        values = {self._variable: self._position(place) or ZERO}
         for function in self._problem.functions:
             finite_value(function, values)
         return finite_value(self._laurent(place, 1).get(0, ZERO), values)
 
     def _value_from_side(self, place: Place, direction: int, summand: Tree) -> Tree:
-        problem, point, total = self._problem, tree_of(self._root(place)), ZERO
+        problem, point, total = self._problem, self._position(place) or ZERO, ZERO
         image = apply_operator(self._telescoper, problem.free, summand)
         for distance in range(1, MOST_STEPS):
             position = point - distance if direction < 0 else point + distance - 1

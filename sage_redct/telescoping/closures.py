@@ -1,6 +1,7 @@
 """Closure properties and relations of a given shape, on plain data."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 
 from sage_redct.arithmetic.conversion import join
@@ -35,7 +36,7 @@ def composition(
     tree = generic_solution("f", basis, values)
     if generators is None:
         found = [
-            type(generator)(name)
+            replace(generator, variable=name)
             for generator, argument in zip(own, tree.arguments, strict=True)
             for name in sorted(argument.symbols - tree.head.parameters)
         ]

@@ -18,6 +18,7 @@ from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import (
     Derivation,
     Generator,
+    QShift,
     Shift,
     checked,
     split_names,
@@ -76,12 +77,25 @@ def bound_generators(sum_over: Any, integrate_over: Any) -> list[Generator]:
 
 def free_generators(operators: Any, *bounds: Generator) -> tuple[Generator, ...]:
     """The operators other than ``bounds``, which may be listed among them."""
-    others = (each for each in read_generators(operators) if each not in bounds)
+    names = {each.name for each in bounds}
+    others = (each for each in read_generators(operators) if each.name not in names)
     return checked([*bounds, *others])[len(bounds) :]
+
+
+def as_named(function: Any, bounds: Sequence[Generator], operators: Any) -> list[Generator]:
+    """A sum over a variable that has a q-shift is a sum over its q-shifts."""
+    known = list(read_generators(operators))
+    if is_ideal(function) and not isinstance(function, list | tuple):
+        known += _as_ideal(function, ())._presentation.module.algebra.generators
+    elif is_ideal(function):
+        known += generators_in(function, known)
+    own = {each.variable: each for each in known if isinstance(each, QShift)}
+    return [own.get(each.variable, each) if each.is_discrete else each for each in bounds]
 
 
 def pose(function: Any, bound: Generator, operators: Any, algorithm: str = "system") -> Problem:
     """The problem for an expression or for any kind of ideal."""
+    (bound,) = as_named(function, [bound], operators)
     source, free = several_posed(function, [bound], operators)
     presentation = present(source, (bound, *free))[0] if isinstance(source, Tree) else source
     return Problem.of(presentation, bound, free, algorithm)
@@ -108,6 +122,7 @@ def several_posed(
         return to_tree(function), free
     presentation = _as_ideal(function, (*bounds, *free))._presentation
     available = presentation.module.algebra.generators
+    free = tuple(next((own for own in available if own.name == g.name), g) for g in free)
     _require((*bounds, *free), available)
     if operators is None:
         free = tuple(each for each in available if each not in bounds)
@@ -139,6 +154,8 @@ def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:
             raise TypeError('name the operators, such as "Sn Dx"')
         return DFiniteIdeal(None, present(to_tree(function), generators)[0])
     basis = _as_ideal(function, generators)._proved_basis
+    own = {each.name: each for each in basis.algebra.generators}
+    generators = tuple(own.get(each.name, each) for each in generators)
     if operators is not None and generators != basis.algebra.generators:
         _require(basis.algebra.generators, generators)
         _require(generators, basis.algebra.generators)
@@ -203,6 +220,7 @@ def telescoping_ideal(
         raise TypeError(f"proof must be True or False, not {proof!r}")
     with running_on(executor), showing_progress(progress):
         if others:
+            bounds = as_named(function, bounds, operators)
             source, free = several_posed(function, bounds, operators)
             return IteratedIdeal._after(steps_for([source], bounds, free), bool(proof))
         problem = pose(function, bound, operators, algorithm or "system")
@@ -281,6 +299,6 @@ def declare_function(name: str, variables: Any, equations: Any) -> Any:
     available = {g.variable: g for g in _as_ideal(equations, found)._algebra.generators}
     if sorted(names) != sorted(available):
         raise ValueError(f"the variables must be those with an operator: {', '.join(available)}")
-    basis = annihilator(equations, [available[each].name for each in names])._basis
+    basis = annihilator(equations, [available[each].full_name for each in names])._basis
     declarations[name] = defined_by(name, basis)
     return function_factory(name, len(names))

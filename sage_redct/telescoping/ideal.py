@@ -33,7 +33,7 @@ from sage_redct.operators.interface import (
 from sage_redct.telescoping import closures, storage
 from sage_redct.telescoping.display import generator_text, operator_text, plot_staircase
 from sage_redct.telescoping.element import IdealElement
-from sage_redct.telescoping.problem import module_assumptions
+from sage_redct.telescoping.problem import generic_bases_of, module_assumptions
 from sage_redct.telescoping.search import search
 
 
@@ -45,7 +45,10 @@ def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
         value = [value.ring().zero(), *value.gens()]
     if not isinstance(value, list | tuple):
         raise TypeError(f"expected an ideal or a list of operators, not {value!r}")
-    generators = checked(list(dict.fromkeys(generators_in(value, generators) + generators)))
+    found = generators_in(value, generators)
+    generators = checked(
+        [*found, *(g for g in generators if g.name not in {f.name for f in found})]
+    )
     return groebner_basis(*read_operators(value, Algebra(Field(()), generators)))
 
 
@@ -289,7 +292,12 @@ class DFiniteIdeal(Parent):
             sage: annihilator((pi + e)^k, "Sk").assumptions()
             ['no algebraic equation over the parameters holds for pi, e']
         """
-        return [] if self._source is None else module_assumptions(self._source)
+        own = [] if self._source is None else module_assumptions(self._source)
+        return [*own, *self._generic_bases()]
+
+    def _generic_bases(self) -> list[str]:
+        algebra = self._algebra if self._source is None else self._source.module.algebra
+        return generic_bases_of(algebra)
 
     def reduce(self, operator: Any) -> Any:
         """
@@ -304,7 +312,8 @@ class DFiniteIdeal(Parent):
         return to_sage(basis.reduce(vector), basis.algebra)
 
     def _named(self, names: Any) -> list[Generator]:
-        generators = list(read_generators(names))
+        own = {each.name: each for each in self._algebra.generators}
+        generators = [own.get(each.name, each) for each in read_generators(names)]
         for generator in generators:
             if generator not in self._algebra.generators:
                 raise ValueError(f"{generator.name} is not an operator of this ideal")

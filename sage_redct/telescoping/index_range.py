@@ -22,7 +22,7 @@ from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.symbolic import describe, to_symbolic
 from sage_redct.dfinite.trees import Tree, add, polynomial_tree, symbol, tree_of
 from sage_redct.operators.algebra import Monomial, leading_monomial, raised
-from sage_redct.operators.generators import Shift
+from sage_redct.operators.generators import require_ordinary
 from sage_redct.operators.groebner import Divisors
 from sage_redct.telescoping.problem import Problem
 
@@ -36,9 +36,10 @@ def index_range(problem: Problem, generators: Divisors, is_last: bool = True) ->
 
     If this is not the last residue, they also let the next one divide and shift the generators.
     """
-    names = [each.variable for each in problem.free if isinstance(each, Shift)]
+    names = [each.variable for each in problem.free if each.is_index]
     if not names:
         return []
+    require_ordinary(problem.free, problem.module.field, "a residue")
     operators = [convert(each, problem.algebra.field) for each in generators.operators]
     region, presentation = _Region(names), problem.presentation
     monomials = {monomial for operator in operators for monomial in operator.entries}
@@ -49,7 +50,7 @@ def index_range(problem: Problem, generators: Divisors, is_last: bool = True) ->
     def avoid(polynomial: Polynomial, field: Field, monomial: Monomial) -> None:
         polynomial = field.rationalize(polynomial)[1]
         for generator, steps in zip(problem.free, monomial, strict=True):
-            if isinstance(generator, Shift):
+            if generator.is_index:
                 polynomial = shift(polynomial, field.index[generator.variable], steps)
         region.avoid(polynomial, field)
 

@@ -9,7 +9,7 @@ from sage_redct.arithmetic.conversion import convert
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import Presentation
 from sage_redct.dfinite.trees import Tree
-from sage_redct.operators.generators import Generator, Shift, generator_named
+from sage_redct.operators.generators import Generator, generator_named
 from sage_redct.operators.groebner import Divisors
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
@@ -29,7 +29,7 @@ def steps_for(
 ) -> list[Step]:
     """The steps in a good order, for the easiest of some equivalent functions."""
     generators, forms = (*bounds, *free), list(functions)
-    if len(bounds) > 1 and not any(isinstance(each, Shift) for each in generators):
+    if len(bounds) > 1 and not any(each.is_discrete for each in generators):
         names = sorted(each.variable for each in bounds)
         for function in functions:
             forms += equivalent_integrands(function, names) if isinstance(function, Tree) else ()
@@ -72,7 +72,7 @@ class IteratedIdeal(TelescopingIdeal):
         earlier = [
             (
                 storage.write_presentation(problem.presentation),
-                [each.name for each in (problem.bound, *problem.free)],
+                [each.full_name for each in (problem.bound, *problem.free)],
                 found and storage.write_operators(found.algebra, found.operators),
             )
             for problem, found in self._earlier

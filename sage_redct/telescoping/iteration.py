@@ -16,7 +16,7 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Module, Presentation, quotient_by
 from sage_redct.effort import finishes_within, spend
 from sage_redct.errors import LimitExceededError, NoTelescoperError
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.operators.groebner import Divisors, trimmed
 from sage_redct.progress import report
 from sage_redct.telescoping.problem import Problem
@@ -95,7 +95,7 @@ def _steps(
         rest = [each for each in bounds if each != bound]
         problem = Problem.of(source, bound, (*rest, *free))
         # The relations of an ideal are needed to say at which indices a shift's results hold.
-        if rest and not any(isinstance(each, Shift) for each in (*bounds, *free)):
+        if rest and not any(each.is_discrete for each in (*bounds, *free)):
             yield Step(problem, rest, path, by_ideal=False)
             if len(rest) > 1:
                 continue

@@ -16,17 +16,19 @@ from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.module import Module, Presentation
+from sage_redct.dfinite.q_bases import generic_bases
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, add, factored_tree, fresh_symbol, polynomial_tree, symbol
 from sage_redct.effort import Planner, cheapest
 from sage_redct.errors import NoTelescoperError
 from sage_redct.luck import with_lucky_point
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.operators.groebner import Divisors
 from sage_redct.progress import report
 from sage_redct.reduction.cyclic import CyclicReduction
 from sage_redct.reduction.existence import obstruction
+from sage_redct.reduction.main_variable import in_main_variable, without_own_names
 from sage_redct.reduction.preparation import Prepared, in_better_basis, prepare
 from sage_redct.reduction.system import SystemReduction
 from sage_redct.settings import check_size
@@ -63,9 +65,8 @@ class Problem:
         field: Field | None = None,
     ) -> Problem:
         """The problem over ``field``, by default the function's own, with the variable first."""
-        field = field or presentation.module.field
-        ordered = field.with_names([bound.variable, *field.names])
-        return Problem(presentation.over(ordered), bound, free, algorithm)
+        ordered = in_main_variable(presentation, bound, field or presentation.module.field)
+        return Problem(ordered, bound, free, algorithm)
 
     @property
     def module(self) -> Module:
@@ -74,12 +75,11 @@ class Problem:
     @cached_property
     def algebra(self) -> Algebra:
         """The algebra of the telescopers."""
-        field = self.module.field
-        return Algebra(field.with_names(field.names[1:]), self.free)
+        return Algebra(without_own_names(self.bound, self.module.field), self.free)
 
     @cached_property
     def places(self) -> Places:
-        return Places(self.module.field)
+        return self.bound.places(self.module.field)
 
     @cached_property
     def prepared(self) -> Prepared:
@@ -130,13 +130,11 @@ class Problem:
     def obstructions(self) -> dict[Generator, NoTelescoperError]:
         """The free operators that have no telescoper of their own, and why."""
         module, vector, errors = self.prepared.module, self.prepared.vector, {}
-        kind = "difference" if isinstance(self.bound, Shift) else "derivative"
+        kind = "difference" if self.bound.is_discrete else "derivative"
         for free in self.free:
             if place := obstruction(module, vector, self.bound, free, self.places):
                 pole = describe(polynomial_tree(place.polynomial, module.field))
-                fate = (
-                    "moves it for ever" if isinstance(free, Shift) else "raises its order for ever"
-                )
+                fate = "moves it for ever" if free.is_discrete else "raises its order for ever"
                 errors[free] = NoTelescoperError(
                     f"there is no telescoper in {free.name}: the pole at {pole} = 0 "
                     f"is not removed by any {kind}, and {free.name} {fate}"
@@ -248,6 +246,11 @@ class Problem:
 
     def assumptions(self) -> list[str]:
         return module_assumptions(self.presentation)
+
+
+def generic_bases_of(algebra: Algebra) -> list[str]:
+    steps = (step for each in algebra.generators for step in each.dilations(algebra.field).values())
+    return generic_bases(step.base for step in steps)
 
 
 def module_assumptions(presentation: Presentation) -> list[str]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.partial_fractions import truncate
 from sage_redct.arithmetic.places import Place, Places
-from sage_redct.arithmetic.polynomials import degree, shift
+from sage_redct.arithmetic.polynomials import degree
 from sage_redct.arithmetic.vectors import Vector, combine, gathered
 from sage_redct.arithmetic.witness import Witness
 from sage_redct.dfinite.module import Matrix, Module
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.quotient import Applied
 
 
@@ -54,9 +54,9 @@ class Replay:
         # Horner's rule: a shift is applied once, to the sum of all that it acts on.
         shifted: dict[Generator, list[Witness]] = {}
         for (generator, inner), weight in applied:
-            if isinstance(generator, Shift):
+            if generator.is_discrete:
                 shifted.setdefault(generator, []).append(
-                    inner.scaled(weight.shift(generator.variable, -1))
+                    inner.scaled(generator.twisted(weight, -1))
                 )
             else:
                 vectors += (
@@ -80,16 +80,12 @@ class Replay:
         return self._poles_of(self._module.matrices[generator])
 
     def _moved(self, place: Place, generator: Generator, amount: int) -> Place:
-        if not isinstance(generator, Shift):
-            return place
-        index = self._field.index[generator.variable]
-        (moved,) = self._places.factor(shift(place.polynomial, index, amount))
-        return moved
+        return generator.moved_place(place, self._places, amount)
 
     def _loss(self, place: Place, generator: Generator) -> int:
         """By how much a generator can raise the pole order at a place."""
         depends = degree(place.polynomial, self._field.index[generator.variable]) > 0
-        deepens = depends and not isinstance(generator, Shift)
+        deepens = depends and generator.is_derivation
         return max(self._matrix_poles(generator)[place], int(deepens))
 
     def _poles(self, witness: Witness) -> Counter[Place]:

@@ -7,6 +7,7 @@ It mentions no class of Sage or of ore_algebra, so it opens wherever sage_redct 
 from fractions import Fraction
 from typing import Any
 
+from sage_redct.arithmetic.bases import Power
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.numbers import AlgebraicInteger
 from sage_redct.arithmetic.polynomials import Polynomial
@@ -67,8 +68,10 @@ def write_operators(algebra: Algebra, operators: list[Vector]) -> dict[str, Any]
         "meanings": {
             name: write_tree(m if isinstance(m, Tree) else Tree("algebraic", value=m))
             for name, m in field.meanings.items()
+            if name not in field.powers
         },
-        "generators": [generator.name for generator in algebra.generators],
+        **({"powers": list(field.powers)} if field.powers else {}),
+        "generators": [generator.full_name for generator in algebra.generators],
         "vectors": [write_vector(operator) for operator in operators],
     }
 
@@ -114,6 +117,7 @@ class Loader:
         moduli = {name: context.from_dict(dict(terms)) for name, terms in data["moduli"].items()}
         trees = {name: self.tree(meaning) for name, meaning in data["meanings"].items()}
         meanings = {name: t.value if t.head == "algebraic" else t for name, t in trees.items()}
+        meanings |= {name: Power.named(name) for name in data.get("powers", ())}
         field = Field(data["names"], moduli, meanings)
         algebra = Algebra(field, tuple(map(generator_named, data["generators"])))
         return algebra, [read_vector(vector, field) for vector in data["vectors"]]

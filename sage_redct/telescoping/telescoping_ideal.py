@@ -17,7 +17,7 @@ from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
 from sage_redct.telescoping.element import IdealElement
 from sage_redct.telescoping.ideal import DFiniteIdeal
-from sage_redct.telescoping.problem import Problem
+from sage_redct.telescoping.problem import Problem, generic_bases_of
 from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.verification import is_telescoper
 
@@ -120,7 +120,7 @@ class TelescopingIdeal(DFiniteIdeal):
         problem = self._problem
         saved = super()._saved() | {
             "source": storage.write_presentation(problem.presentation),
-            "bound": problem.bound.name,
+            "bound": problem.bound.full_name,
             "algorithm": problem.algorithm,
             "finished": self._finished,
         }
@@ -142,7 +142,12 @@ class TelescopingIdeal(DFiniteIdeal):
             []
         """
         unproved = [] if self._proved else [UNPROVED]
-        return [*unproved, *self._conditions, *self._problem.assumptions()]
+        return [
+            *unproved,
+            *self._conditions,
+            *self._problem.assumptions(),
+            *generic_bases_of(self._problem.module.algebra),
+        ]
 
     def is_proved(self) -> bool:
         """

@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
+from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import coefficients
 from sage_redct.definite.asymptotics.singularities import loci
 from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Value, Values
@@ -19,8 +20,17 @@ from sage_redct.definite.pointwise.integer_regions import (
     Segment,
 )
 from sage_redct.dfinite.reader import formula_of
+from sage_redct.dfinite.records.q_analogues import ENDLESS
 from sage_redct.dfinite.records.record import Singularity
-from sage_redct.dfinite.trees import BINDERS, INFINITY, Tree, number, polynomial_tree, symbol
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    INFINITY,
+    Tree,
+    generator_tree,
+    number,
+    polynomial_tree,
+    symbol,
+)
 from sage_redct.errors import TelescopingError
 from sage_redct.operators.generators import Shift
 
@@ -62,21 +72,30 @@ class _Encloser(Evaluator):
             ).as_scalar()
             if ratio is None:
                 return arb.nan()
-            top, bottom = coefficients(ratio.numerator), coefficients(ratio.denominator)
-            inverse = acb(arb(0).union(1 / arb(first)))
-            above, below = (
-                sum(
-                    self(polynomial_tree(c, ratio.field), values)
-                    * inverse ** (len(bottom) - 1 - power)
-                    for power, c in enumerate(polynomial)
-                )
-                for polynomial in (top, bottom)
-            )
-            largest = abs(acb(above) / below).upper()
+            largest = abs(self._ratio_from(ratio, name, first, values)).upper()
             if not largest < 1:
                 return arb.nan()
             total += abs(self(part, {**values, name: fmpq(first)})) / (1 - largest)
         return total.upper()
+
+    def _ratio_from(self, ratio: RationalFunction, name: str, first: int, values: Values) -> Any:
+        """A ball for all indices from ``first`` on, in the main variable and in its powers."""
+        field, point = ratio.field, dict(values)
+        for own in field.powers_in(name):
+            step = abs(self(generator_tree(field, own), {**values, name: fmpq(1)}))
+            radius = (step**first).upper()
+            point[own] = acb(arb(0, radius), arb(0, radius)) if step < 1 else UNKNOWN
+        kept = {n: m for n, m in field.meanings.items() if n not in point}
+        plain, inverse = Field(field.names, field.moduli, kept), acb(arb(0).union(1 / arb(first)))
+        top, bottom = coefficients(ratio.numerator), coefficients(ratio.denominator)
+        above, below = (
+            sum(
+                self(polynomial_tree(c, plain), point) * inverse ** (len(bottom) - 1 - power)
+                for power, c in enumerate(polynomial)
+            )
+            for polynomial in (top, bottom)
+        )
+        return acb(above) / below
 
     def integral(self, tree: Tree, values: Values) -> Value:
         body, index, lower, upper = tree.arguments
@@ -102,7 +121,9 @@ class _Encloser(Evaluator):
 
 def enclosure_at(tree: Tree, point: Mapping[str, Tree], context: Context) -> Any:
     """A ball that holds the value at a generic point; not finite if we know none."""
-    is_explicit = not tree.contains(lambda part: part.head == "integrate" or part == INFINITY)
+    is_explicit = not tree.contains(
+        lambda part: part.head in ("integrate", ENDLESS) or part == INFINITY
+    )
     precision = EXPLICIT_PRECISION if is_explicit else PRECISION
     with ctx.workprec(precision), context.apart() as ledger:
         encloser = _Encloser(context)

@@ -24,7 +24,6 @@ from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.requirements import require
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, tree_of
-from sage_redct.operators.generators import Derivation
 
 DEPTHS = (2, 4, 8, 16, 32)
 # These hold for almost all parameters.
@@ -116,7 +115,7 @@ class _Comparison:
 
     def _averages_out(self, scale: Scale, excess: Tree) -> bool:
         """A wave whose frequency moves with a derived variable tends to 0 as a distribution."""
-        derived = {each.variable for each in self.region.generators if isinstance(each, Derivation)}
+        derived = {each.variable for each in self.region.generators if each.is_derivation}
         if self.is_integral or self.context.knowledge.sign(excess) == 1:
             return False
         for _, rate in scale.growth:

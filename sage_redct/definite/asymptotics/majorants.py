@@ -26,7 +26,6 @@ from sage_redct.dfinite.trees import (
     symbol,
     tree_of,
 )
-from sage_redct.operators.generators import Derivation, Shift
 
 
 class Quotient(NamedTuple):
@@ -45,7 +44,7 @@ def _from_recurrence(
     module, pairs = function.module, list(zip(function.generators, arguments, strict=True))
     (shift, index), *others = (pair for pair in pairs if name in pair[1].symbols)
     terms = index.linear()
-    if others or not terms or side * terms[name] <= 0 or not isinstance(shift, Shift):
+    if others or not terms or side * terms[name] <= 0 or not shift.is_index:
         return None
     fixed = {each.variable: argument for each, argument in pairs if each != shift}
     rows = module.matrices[shift]
@@ -103,9 +102,7 @@ def with_majorants(tree: Tree, name: str, side: int, region: Region) -> Tree:
         steps = [simplified(each.at({name: symbol(name) + side}) - each) for each in tree.arguments]
         generators = record.definition.generators if record.definition else ()
         is_fixed = (
-            step == ZERO
-            for step, g in zip(steps, generators, strict=False)
-            if isinstance(g, Derivation)
+            step == ZERO for step, g in zip(steps, generators, strict=False) if g.is_derivation
         )
         if all(is_fixed) and not any(name in step.symbols for step in steps):
             found = record.growth(RegionFacts(region), steps, *tree.arguments)

@@ -16,7 +16,6 @@ from sage_redct.dfinite.records import definition_of, record_of
 from sage_redct.dfinite.records.record import Locus, Singularity
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ONE, Tree, polynomial_tree
-from sage_redct.operators.generators import Shift
 
 
 class Located(NamedTuple):
@@ -148,7 +147,7 @@ def _equation_loci(tree: Tree) -> Iterator[Locus]:
         g.variable: each for g, each in zip(definition.generators, tree.arguments, strict=True)
     }
     for generator, rows in module.matrices.items():
-        if not isinstance(generator, Shift):
+        if generator.is_derivation:
             yield from (
                 Locus(polynomial_tree(row.denominator, module.field).at(values), Singularity.BRANCH)
                 for row in rows

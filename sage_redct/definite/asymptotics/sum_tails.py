@@ -14,6 +14,7 @@ from sage_redct.arithmetic.polynomials import degree, leading_coefficient
 from sage_redct.definite.asymptotics.integral_ends import is_integrable, is_positive_part, limit_at
 from sage_redct.definite.asymptotics.majorants import Quotient, with_majorants
 from sage_redct.definite.asymptotics.plausibility import presume_limit
+from sage_redct.definite.asymptotics.q_tails import is_q_term, q_converges, q_limits
 from sage_redct.definite.asymptotics.series import Approach
 from sage_redct.definite.asymptotics.singularities import is_generically_nonzero
 from sage_redct.definite.pointwise.conditions import Kind, UnknownError
@@ -175,6 +176,8 @@ def far_end(name: str, side: int) -> Approach:
 
 def converges(summand: Tree, name: str, side: int, region: Region) -> bool | None:
     """Whether a tail converges locally uniformly, under the conditions that this requires."""
+    if is_q_term(summand, name):
+        return q_converges(summand, name, side, region)
     growths, verdicts, context = _growths(summand, name, side, region), [], region.context
     with context.apart() as ledger:
         for growth in growths:
@@ -204,6 +207,8 @@ def converges(summand: Tree, name: str, side: int, region: Region) -> bool | Non
 
 def grows_both_ways(summand: Tree, name: str, region: Region) -> bool:
     """Whether, for all parameters, the terms fail to tend to zero at one of the two ends."""
+    if is_q_term(summand, name):
+        return False
     ends = [_growths(summand, name, side, region) for side in (1, -1)]
     if not all(len(end) == 1 and end[0].is_sharp and not end[0].factorial for end in ends):
         return False
@@ -218,11 +223,14 @@ def grows_both_ways(summand: Tree, name: str, region: Region) -> bool:
 
 def limit_of(certificate: Tree, name: str, side: int, region: Region) -> Tree:
     """The limit of a certificate. If its growth does not show it, a gap or an ``UnknownError``."""
-    approach, limits = far_end(name, side), []
+    approach, limits = far_end(name, side), list[Tree]()
     if _has_series(certificate, name):
         return limit_at(certificate, approach, region)
-    growths = _growths(certificate, name, side, region)
-    is_known = True
+    if is_q_term(certificate, name):
+        found = list(q_limits(certificate, name, side, region))
+        growths, limits, is_known = [], list(filter(None, found)), None not in found
+    else:
+        growths, is_known = _growths(certificate, name, side, region), True
     for growth in growths:
         is_constant = (growth.factorial, growth.base, growth.exponent) == (0, ONE, ZERO)
         if is_constant and growth.is_sharp and growth.is_exact:

@@ -20,7 +20,7 @@ from sage_redct.definite.pointwise.residue_classes import Piecewise, simplified
 from sage_redct.dfinite.trees import Tree
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.settings import check_limit
 
 
@@ -85,11 +85,11 @@ class Atlas:
 
     def _steps(self, cell: Cell, generator: Generator) -> Monomial:
         """What a generator in the coordinates is in the original ones."""
-        if not isinstance(generator, Shift):
+        if not generator.is_index:
             return tuple(int(each == generator) for each in self._generators)
         return tuple(
             int((cell.values[each.variable].linear() or {}).get(generator.variable, 0))
-            if isinstance(each, Shift)
+            if each.is_index
             else 0
             for each in self._generators
         )
@@ -97,9 +97,7 @@ class Atlas:
     def _relations(self, cell: Cell) -> tuple[list[Stated], list[Tree]]:
         """With the forms that say where in the cell they hold."""
         held = self._held.at(cell.values)
-        moving = [
-            g for g in self._generators if not isinstance(g, Shift) or g.variable in cell.names
-        ]
+        moving = [g for g in self._generators if not g.is_index or g.variable in cell.names]
         free = [each for each in moving if min(self._steps(cell, each)) >= 0]
         if not free:
             return [self._value(cell, held)], []

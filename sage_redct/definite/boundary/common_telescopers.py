@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import reduce
 from itertools import product
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
@@ -14,10 +15,11 @@ from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.trees import ZERO, Tree, add, factored_tree
-from sage_redct.errors import TelescopingError
+from sage_redct.errors import NotDFiniteError, TelescopingError
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator, variables_of
 from sage_redct.operators.groebner import Divisors
+from sage_redct.reduction.main_variable import without_own_names
 from sage_redct.telescoping.problem import Problem
 from sage_redct.telescoping.restriction import Restriction
 from sage_redct.telescoping.search import search
@@ -37,11 +39,12 @@ class Telescopers:
         bound: Generator,
         free: Sequence[Generator],
         symbols: Iterable[str],
+        bases: Sequence[Base] = (),
     ) -> None:
-        self.bound, self.free = bound, tuple(free)
+        self.bound, self.free, self._bases = bound, tuple(free), bases
         self._symbols = sorted(symbols)
         nonzero = [form for form in forms if form != ZERO]
-        if free and isinstance(bound, Shift):
+        if free and bound.is_index:
             taken = {bound.variable, *(each.variable for each in free), *self._symbols}
             general, offsets = with_general_offsets(nonzero, bound.variable, taken)
             # These errors may be due to the general offsets, or to putting their values back.
@@ -49,14 +52,24 @@ class Telescopers:
                 if offsets:
                     self._solve(general, offsets)
                     return
-        self._solve({form: form for form in nonzero}, {})
+        try:
+            self._solve({form: form for form in nonzero}, {})
+        except NotDFiniteError:
+            if not bases:
+                raise
+            # An ordinary sum may stand beside q-terms.
+            self._bases = ()
+            self._solve({form: form for form in nonzero}, {})
 
     def _solve(self, general: dict[Tree, Tree], offsets: dict[str, int]) -> None:
         """``general`` gives for each form one that equals it at these values of ``offsets``."""
         bound, free = self.bound, self.free
-        integers = [each.variable for each in (bound, *free) if isinstance(each, Shift)]
-        found = {form: present(tree, (bound, *free), integers) for form, tree in general.items()}
-        names = [bound.variable, *(each.variable for each in free), *self._symbols]
+        integers = [each.variable for each in (bound, *free) if each.is_index]
+        found = {
+            form: present(tree, (bound, *free), integers, self._bases)
+            for form, tree in general.items()
+        }
+        names = [*variables_of([bound, *free]), *self._symbols]
         start = Field(tuple(dict.fromkeys(names)))
         field = reduce(join, (each.module.field for each, _ in found.values()), start)
         self._general = {
@@ -68,7 +81,7 @@ class Telescopers:
         self._guards = {form: self._offsets.guards(guards) for form, (_, guards) in found.items()}
         self._certificates: dict[tuple[Tree, Vector], Vector] = {}
         self._field = field = self._offsets.field(field)
-        self.algebra = Algebra(field.with_names(field.names[1:]), free)
+        self.algebra = Algebra(without_own_names(bound, field), free)
         for problem in self._general.values():
             for error in problem.obstructions().values():
                 raise error
@@ -80,7 +93,10 @@ class Telescopers:
 
     def _image(self, monomial: Monomial) -> Vector:
         images = (
-            self._offsets.vector(problem.quotient.image(monomial)).tagged(tag).term()
+            self._offsets.vector(problem.quotient.image(monomial))
+            .over(self._field)
+            .tagged(tag)
+            .term()
             for tag, problem in enumerate(self._general.values())
         )
         return combine(self._field, images)
@@ -96,14 +112,14 @@ class Telescopers:
         return {
             generator.variable: max(monomial[index] for monomial in operator.entries)
             for index, generator in enumerate(self.free)
-            if isinstance(generator, Shift)
+            if generator.is_index
         }
 
     def certificate(self, form: Tree, operator: Vector, region: Region) -> Vector:
         """The certificate. Its identity holds for values at each point of ``region``."""
         certificate = self._certificate(form, operator)
         own = [certificate.denominator]
-        if isinstance(self.bound, Shift):
+        if self.bound.is_index:
             own.append(certificate.shift(self.bound.variable).denominator)
         self.require_identity(form, operator, own, region)
         return certificate
@@ -138,7 +154,12 @@ class Telescopers:
             return problem.tree(vector)
         field = vector.field
         point = {name: linear_value(value, field) for name, value in values.items()}
-        return add(*(factored_tree(c.at(point)) * problem.functions[i] for i, c in vector.items()))
+        try:
+            found = {index: c.at(point) for index, c in vector.items()}
+        except NotImplementedError:
+            # The field lacks a root of a power, so the caller's substitution must do.
+            return problem.tree(vector)
+        return add(*(factored_tree(c) * problem.functions[i] for i, c in found.items()))
 
 
 def linear_value(form: Tree, field: Field) -> RationalFunction:

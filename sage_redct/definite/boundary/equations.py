@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import content, integer_roots
+from sage_redct.arithmetic.polynomials import content
+from sage_redct.arithmetic.powers import index_roots
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.continuation import ContinuedSum
@@ -46,7 +47,9 @@ def telescopers_for(
     )
     if key not in context.cache:
         try:
-            context.cache[key] = Telescopers(key[1], quantity.bound, free, quantity.held.symbols)
+            context.cache[key] = Telescopers(
+                key[1], quantity.bound, free, quantity.held.symbols, context.bases
+            )
         except (NoTelescoperError, NotDFiniteError):
             if not quantity.is_finite():
                 raise
@@ -83,7 +86,7 @@ class Equation(NamedTuple):
     def free_indices(self, start: int) -> list[int]:
         """The indices from ``start`` on whose terms do not follow from earlier ones."""
         leading = self.operator.entries[self.order,]
-        roots = integer_roots(leading, self.algebra.field.index[self.variable])
+        roots = index_roots(leading, self.algebra.field, self.variable)
         return [*range(start, start + self.order), *(r + self.order for r in roots if r >= start)]
 
 
@@ -163,7 +166,7 @@ def whole_analysis(
     if free and is_nested_sequence(held, moving):
         with suppress(NoContinuationError, NotDFiniteError, NoTelescoperError), context.trying():
             return analysed(ContinuedSum(held))
-    return analysed(quantity_of(held, tuple(g.variable for g in moving if isinstance(g, Shift))))
+    return analysed(quantity_of(held, tuple(g.variable for g in moving if g.is_index)))
 
 
 def equation_of(
@@ -213,7 +216,7 @@ def analysis_of(
     moving: Sequence[Generator],
     directions: Sequence[Direction] = (),
 ) -> Analysis | AnalysisByParts:
-    integers = tuple(each.variable for each in moving if isinstance(each, Shift))
+    integers = tuple(each.variable for each in moving if each.is_index)
     # An integrand without equations in the shifts may still have an antiderivative.
     obstacles = (SectionError, *[NotDFiniteError] * (held.head == "integrate" and bool(integers)))
     if held.head in BINDERS:

@@ -10,9 +10,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.asymptotics.q_tails import is_q_term
 from sage_redct.definite.asymptotics.under_the_sign import FAILURES
 from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.equations import (
@@ -71,8 +73,10 @@ from sage_redct.telescoping.display import operator_text
 MOST_OFFSET = 12
 
 
-def new_context(given: Iterable[Condition] = (), start: int = 0) -> Context:
-    return Context(InnerRules(resolve, _check_convergence, finite_part), given, start)
+def new_context(
+    given: Iterable[Condition] = (), start: int = 0, bases: Sequence[Base] = ()
+) -> Context:
+    return Context(InnerRules(resolve, _check_convergence, finite_part), given, start, bases)
 
 
 def _check_convergence(held: Tree, region: Region) -> None:
@@ -171,6 +175,12 @@ def _resolved(held: Tree, region: Region) -> Tree:
         section = held.at({name: period * symbol(name) + residue})
         try:
             (function, start, ledger), offset = _sequence(section, name, region.context)
+        except UndefinedSumError as error:
+            if period == 1:
+                raise
+            raise UndefinedSumError(
+                f"with {describe(period * symbol(name) + residue)} for {name}, {error}"
+            ) from None
         except SectionError as error:
             if error.variable == name and isinstance(region, Chamber):
                 raise PeriodError(name, period * error.period) from None
@@ -220,6 +230,8 @@ def _with_fresh_index(held: Tree, taken: set[str]) -> Tree:
 
 
 def _series_value(form: Tree, name: str, region: Region) -> Tree | None:
+    if is_q_term(form, name):
+        return None
     with suppress(*FAILURES), region.context.trying(), region.context.within(form.symbols):
         found = series_value(form, name, region, by_parameter_shift)
         return finished(found, region)
@@ -338,13 +350,14 @@ def _on_region(quantity: Quantity, moving: list[Generator], region: Region) -> T
             sorted(symbols),
             moving,
             [name for name in region.integers if name in symbols],
+            region.context.bases,
         )
         texts = ", ".join(operator_text(operator, algebra) for operator in basis.operators)
         region.context.ledger.lemmas[
             f"Up to explicit boundary terms, {describe(quantity.held)} is annihilated by {texts}"
         ] = None
     function, field, guards = region.context.cache[key]
-    derived = {each.variable for each in moving if not isinstance(each, Shift)}
+    derived = {each.variable for each in moving if each.is_derivation}
     region.context.cache["is analytic", function] = not ledger.gaps and all(
         each.kind.is_open or derived.isdisjoint(each.symbols) for each in ledger.conditions
     )

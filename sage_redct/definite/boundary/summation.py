@@ -119,7 +119,7 @@ class Summation:
                 for end, far in ((segment.lower, MINUS_INFINITY), (segment.upper, INFINITY))
             )
             where = f"{self.variable} from {first} to {last}"
-            raise UndefinedSumError(f"the terms for {where} do not exist: {error}") from None
+            raise UndefinedSumError(f"some terms for {where} do not exist: {error}") from None
 
     def _parts(self, region: Region) -> list[tuple[Segment | None, Tree]]:
         """The segments of the range with their formulas, and single terms without a segment."""
@@ -238,7 +238,7 @@ class _Boundary:
 
     def _shift(self, monomial: Monomial) -> dict[str, Tree]:
         steps = zip(self.telescopers.free, monomial, strict=True)
-        return {g.variable: symbol(g.variable) + step for g, step in steps if isinstance(g, Shift)}
+        return {g.variable: symbol(g.variable) + step for g, step in steps if g.is_index}
 
     def total(self) -> Tree:
         ranges = [each for each in self.ranges.values() if each]
@@ -285,10 +285,22 @@ class _Boundary:
             raise PointwiseError(segment)
         certificate = self.telescopers.certificate(form, self.operator, segment)
         self.sum._check_ends(segment, form, thick)
+        for each in self._dilated(form) if None in (segment.lower, segment.upper) else ():
+            self.sum._check_ends(segment, regular(each, thick), thick)
         after = None if segment.upper is None else segment.upper + 1
         return self._end_value(form, certificate, after, 1, segment) - self._end_value(
             form, certificate, segment.lower, -1, segment
         )
+
+    def _dilated(self, form: Tree) -> Iterator[Tree]:
+        """Its images under the q-shifts of the operator."""
+        free = self.telescopers.free
+        for monomial in self.operator.entries:
+            own = tuple(
+                e * (g.is_discrete and not g.is_index) for g, e in zip(free, monomial, strict=True)
+            )
+            if any(own):
+                yield apply_monomial(own, free, form)
 
     def _end_value(
         self, form: Tree, certificate: Vector, end: Tree | None, side: int, segment: Segment

@@ -6,7 +6,7 @@ Rational numbers stay exact for as long as possible, so that bounds and floors a
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from operator import add, mul
 from typing import Any
 
@@ -16,6 +16,7 @@ from sage.rings.qqbar import QQbar
 from sage_redct.arithmetic.numbers import AlgebraicInteger, exact_value, to_fraction
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records.q_analogues import pochhammer_ball
 from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, Tree
 
 # An ``fmpq`` or an ``acb``.
@@ -197,6 +198,12 @@ class Evaluator:
             # The inverse of a pole is 0.
             argument = self.function(base.arguments[0] + int(base.head == "factorial"))
             return lambda values: acb(argument(values)).rgamma() ** -count
+        if base.head == "q_factorial" and (rewrite := record_of(base.head).rewrite):
+            return self.function(rewrite(*base.arguments) ** exponent)
+        if base.head == "q_pochhammer" and (count := exponent.integer or 0) < 0:
+            parts = [self.function(each) for each in base.arguments]
+            inverse = partial(pochhammer_ball, sign=-1)
+            return lambda values: inverse(*(acb(p(values)) for p in parts)) ** -count
         bottom, top = self.function(base), self.function(exponent)
         return lambda values: _power(bottom(values), top(values))
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.definite.pointwise.condition_text import statement_of
 from sage_redct.definite.pointwise.conditions import Condition, Ledger, UnknownError
 from sage_redct.definite.pointwise.implications import Knowledge
@@ -30,9 +31,17 @@ class Context:
     ``knowledge`` is what the user lets us assume, and ``ledger`` what we need beyond it.
 
     Integer variables start at ``start``. ``cache`` is for results that leave the ledger alone.
+    ``bases`` are those of the q-terms in the problem.
     """
 
-    def __init__(self, rules: InnerRules, given: Iterable[Condition] = (), start: int = 0) -> None:
+    def __init__(
+        self,
+        rules: InnerRules,
+        given: Iterable[Condition] = (),
+        start: int = 0,
+        bases: Sequence[Base] = (),
+    ) -> None:
+        self.bases = tuple(bases)
         self.rules, self.knowledge, self.start = rules, Knowledge(given), start
         self._ledgers, self.holds_inner = [Ledger()], False
         self.cache: dict[Any, Any] = {}

@@ -1,25 +1,54 @@
 """Making sure that denominators vanish nowhere on a region."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import product
 from math import gcd
 
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors
-from sage_redct.arithmetic.vectors import Vector
+from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors, remove_factor
+from sage_redct.arithmetic.vectors import LONG, Vector
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region
+from sage_redct.definite.pointwise.q_denominators import avoid_q_factor, is_cyclotomic, moving_bases
 from sage_redct.definite.pointwise.signs_on_regions import keeps_its_sign
 from sage_redct.dfinite.constants import independence_assumptions
-from sage_redct.dfinite.reader import formula_of
+from sage_redct.dfinite.reader import formula_of, scalar_of
+from sage_redct.dfinite.records.q_analogues import ENDLESS
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, polynomial_tree
 from sage_redct.errors import NotDFiniteError
-from sage_redct.operators.generators import Derivation, Generator, Shift
+from sage_redct.operators.generators import Generator, Shift
 
 # The points of a box that is searched for zeros, and how many of those are no accident.
 SEARCHED, MANY_ZEROS = 10**4, 3
+
+
+class _Factorizations:
+    """Irreducible factors by their trees. Long polynomials mostly consist of those met before."""
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        self._results: dict[str, dict[Tree, Polynomial]] = {}
+        self._met: dict[Tree, Polynomial] = {}
+
+    def _find(self, polynomial: Polynomial) -> dict[Tree, Polynomial]:
+        found = {}
+        for tree, factor in self._met.items() if len(polynomial) > LONG else ():
+            polynomial, multiplicity = remove_factor(polynomial, factor)
+            if multiplicity:
+                found[tree] = factor
+        found |= {polynomial_tree(f, self._field): f for f, _ in irreducible_factors(polynomial)}
+        self._met |= found
+        return found
+
+    def of(self, polynomial: Polynomial) -> dict[Tree, Polynomial]:
+        if polynomial.is_constant():
+            return {}
+        if (key := str(polynomial)) not in self._results:
+            self._results[key] = self._find(self._field.rationalize(polynomial)[1])
+        return self._results[key]
 
 
 def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region) -> bool:
@@ -28,26 +57,20 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
 
     Parameters count as generic, and their special values go to the context.
     """
-    factors: dict[tuple[object, ...], dict[Tree, Polynomial]] = region.context.cache.setdefault(
-        "factors", {}
-    )
+    key = "factors", field.names, tuple(field.meanings.values())
+    known: _Factorizations = region.context.cache.setdefault(key, _Factorizations(field))
     found: dict[Tree, Polynomial] = {}
-    for polynomial in polynomials:
+    for polynomial in sorted(polynomials, key=len) if field.powers else polynomials:
         if not polynomial:
             return False
-        if not polynomial.is_constant():
-            key = field.names, tuple(field.meanings.values()), str(polynomial)
-            if key not in factors:
-                pairs = irreducible_factors(field.rationalize(polynomial)[1])
-                factors[key] = {polynomial_tree(factor, field): factor for factor, _ in pairs}
-            found |= factors[key]
+        found |= known.of(polynomial)
     return all(_avoid_factor(factor, tree, field, region) for tree, factor in found.items())
 
 
 def note_leading_part(operator: Vector, generator: Generator, region: Region) -> None:
     """An operator is singular where it seems to be only if certain constants are unrelated."""
     field, parts = operator.field, list(operator.entries.values())
-    if isinstance(generator, Shift) and field.meanings:
+    if generator.is_index and field.meanings:
         found = irreducible_factors(operator.entries[max(operator.entries)])
         parts = [factor for factor, _ in found if len(factor) > 1]
     region.context.leave_gap(*independence_assumptions(field, field.names_in(parts)))
@@ -59,14 +82,23 @@ def _avoid_factor(factor: Polynomial, tree: Tree, field: Field, region: Region) 
         if len(factor) > 1 and (tree.symbols or not is_surely_nonzero(tree)):
             # Only here does truth, and not just minimality, need the constants to be unrelated.
             region.context.leave_gap(*independence_assumptions(field, names))
-        derived = {each.variable for each in region.generators if isinstance(each, Derivation)}
-        if tree.symbols.difference(region.integers) and tree.symbols.isdisjoint(derived):
+        derived = {each.variable for each in region.generators if each.is_derivation}
+        is_said = is_cyclotomic(factor, field, set(field.bases))
+        if (
+            tree.symbols.difference(region.integers)
+            and tree.symbols.isdisjoint(derived)
+            and not is_said
+        ):
             region.context.ledger.exceptions[tree] = None
         # For generic parameters it vanishes only where all of its coefficients do.
         parts = _coefficients_in_parameters(factor, field, region)
-        return avoid_zeros(
-            [min(parts, key=lambda part: (part.total_degree(), len(part)))], field, region
+        if parts == [factor]:
+            return avoid_q_factor(factor, field, region, lambda p: avoid_zeros([p], field, region))
+        has_powers = bool(moving_bases(factor, field, region))
+        smallest = min(
+            parts, key=lambda part: (len(part) * has_powers, part.total_degree(), len(part))
         )
+        return avoid_zeros([smallest], field, region)
     if factor.total_degree() == 1:
         return region.is_integer(tree / _step(tree)) is False or not region.is_zero(tree)
     if not (_has_one_direction(factor, field, names) or keeps_its_sign(factor, field, region)):
@@ -93,7 +125,13 @@ def _step(form: Tree) -> int:
 def _coefficients_in_parameters(
     factor: Polynomial, field: Field, region: Region
 ) -> list[Polynomial]:
-    kept = [name in region.integers for name in field.names]
+    own = set(region.integers)
+    for base in moving_bases(factor, field, region):
+        own |= {
+            str(base),
+            *(n for n, p in field.powers.items() if p.base == base and p.exponent in ("", *own)),
+        }
+    kept = [name in own for name in field.names]
     parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
     for powers, value in factor.terms():
         pairs = list(zip(powers, kept, strict=True))
@@ -116,7 +154,9 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
         return all(
             is_nonzero(part, region) for part in tree.arguments[: None if tree.head == "*" else 1]
         )
-    if tree.head in ("gamma", "exp") or (not tree.symbols and is_surely_nonzero(tree)):
+    if tree.head in ("gamma", "exp", "q_pochhammer", ENDLESS) or (
+        not tree.symbols and is_surely_nonzero(tree)
+    ):
         return True
     if not tree.symbols and enclosure(tree).is_finite():
         if formula_of(tree):
@@ -134,6 +174,9 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
         (value,) = formula.terms.values()
         return avoid_zeros([value.numerator], value.field, region)
     if formula and not tree.symbols.isdisjoint(region.integers):
+        with suppress(NotDFiniteError):
+            value = scalar_of(tree, [Shift(name) for name in region.integers])
+            return avoid_zeros([value.numerator], value.field, region)
         region.prefer_points()
         raise NotDFiniteError(f"the inverse of {describe(tree)} is not known to be D-finite")
     return bool(formula)

@@ -8,18 +8,20 @@ vanishes, so the relations of its module hold for its values.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import comb, factorial
 
 from sage_redct.definite.pointwise.conditions import Kind, UnknownError
 from sage_redct.definite.pointwise.constant_signs import is_surely_nonzero
 from sage_redct.definite.pointwise.denominators import is_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region, SectionError
+from sage_redct.definite.pointwise.q_values import QValues
 from sage_redct.definite.pointwise.requirements import require
 from sage_redct.dfinite.definition import spelled_out
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.coefficients import choose
+from sage_redct.dfinite.records.q_analogues import Q_HEADS
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import (
     BINDERS,
@@ -70,10 +72,16 @@ def regular(tree: Tree, region: Region, values: Mapping[str, Tree] | None = None
     return _Evaluator(region, values or {}).value(tree)
 
 
+def _has_moving_power(product: Tree, region: Region) -> bool:
+    powers = (each for each in product.operands("*") if each.head == "^")
+    return any(not each.arguments[1].symbols.isdisjoint(region.integers) for each in powers)
+
+
 class _Evaluator:
     def __init__(self, region: Region, values: Mapping[str, Tree]) -> None:
         self.region, self.values = region, values
         self._known: dict[Tree, Tree] = {}
+        self.q_values = QValues(region, partial(regular, region=region))
 
     def value(self, tree: Tree) -> Tree:
         if tree not in self._known:
@@ -111,7 +119,22 @@ class _Evaluator:
         if original.head in ("gamma", "factorial") and (exponent.rational or 0) < 0:
             argument = self.index(original.arguments[0]) + int(original.head == "factorial")
             return self.inverse_gamma(argument) ** -exponent
+        if original.head in Q_HEADS and (exponent.integer or 0) < 0:
+            try:
+                return self.q_values.value(original.mapped(self.index), -1) ** -exponent
+            except ZeroDivisionError:
+                raise UndefinedTermError(f"{describe(tree)} is undefined") from None
         base = self.value(original)
+        if (
+            self.region.is_integer(exponent)
+            and exponent.symbols
+            and _has_moving_power(base, self.region)
+        ):
+            pairs = (
+                each.arguments if each.head == "^" else (each, ONE) for each in base.operands("*")
+            )
+            powers = (Tree("^", (inner, count * exponent)) for inner, count in pairs)
+            return regular(Tree("*", tuple(powers)), self.region)
         linear = self.region.linear(exponent) is not None
         if base == ZERO and not linear:
             require(self.region, Kind.RIGHT, exponent)
@@ -188,6 +211,8 @@ class _Evaluator:
             return self.binomial(*arguments) if head == "binomial" else self.beta(*arguments)
         if head in ("floor", "ceil", "abs", "max", "min", "kronecker_delta", "sgn", "unit_step"):
             return self.piecewise(tree)
+        if head in Q_HEADS:
+            return self.q_values.value(tree)
         if spelled_out(tree):
             return self.region.context.resolve(tree, self.region)
         record = record_of(head)

@@ -81,7 +81,7 @@ class Region(ABC):
         generic: frozenset[str] = frozenset(),
     ) -> None:
         self.context, self.generators, self.still = context, tuple(generators), still
-        shifted = (each.variable for each in generators if isinstance(each, Shift))
+        shifted = (each.variable for each in generators if each.is_index)
         self.generic, self.integers = generic, tuple(n for n in shifted if n not in generic)
         self._signs: dict[Tree, bool] = {}
 
@@ -355,7 +355,7 @@ def over_classes(
     still: frozenset[str] = frozenset(),
 ) -> list[Piece[Result]]:
     """Run ``action`` in each residue class, with periods as small as its questions allow."""
-    periods = {each.variable: 1 for each in generators if isinstance(each, Shift)}
+    periods = {each.variable: 1 for each in generators if each.is_index}
     while True:
         choices = product(*([(residue, m) for residue in range(m)] for m in periods.values()))
         chambers = [

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
 from sage_redct.definite.pointwise.integer_regions import Chamber, Piece, SectionError
 from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol, tree_of
 from sage_redct.operators.algebra import Algebra, Monomial
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.search import search
 
 
@@ -62,7 +63,13 @@ class Piecewise:
                 _avoid_in_class(denominators + reader.ring.guards, reader, chamber)
                 return formula.tree()
 
-            return with_reader(action, sorted(tree.symbols), chamber.generators, chamber.integers)
+            return with_reader(
+                action,
+                sorted(tree.symbols),
+                chamber.generators,
+                chamber.integers,
+                chamber.context.bases,
+            )
 
         return Piecewise(self.chambers, list(map(merged, self.chambers, self.formulas)))
 
@@ -121,10 +128,9 @@ class Piecewise:
                 parts = []
                 for residue in range(period):
                     steps, ahead = divmod(residue + monomial[0], period)
-                    images = [field.generator(each) for each in field.names]
-                    images[field.index[name]] = (field.generator(name) - residue) / period
-                    moved = orbits[ahead][steps,].substitute(field, images)
-                    parts.append(moved.tagged(residue).term())
+                    back = {name: (symbol(name) - residue) / period}
+                    moved = {key: _at(reader, c, back) for key, c in orbits[ahead][steps,].items()}
+                    parts.append(Vector.of(reader.field, moved).over(field).tagged(residue).term())
                 return combine(field, parts)
 
             algebra = Algebra(field, (generator,))
@@ -134,22 +140,31 @@ class Piecewise:
             for chamber in self.chambers:
                 _avoid_in_class(guards, reader, chamber)
             note_leading_part(operator, generator, first)
-            if isinstance(generator, Shift):
+            if generator.is_index:
                 self._make_room(name, max(operator.entries)[0] + period - 1)
             return algebra, operator
 
         symbols = sorted(frozenset().union(*(formula.symbols for formula in self.formulas)))
-        return with_reader(action, symbols, [generator], first.integers)
+        return with_reader(action, symbols, [generator], first.integers, first.context.bases)
+
+
+def _at(reader: Reader, value: RationalFunction, forms: dict[str, Tree]) -> RationalFunction:
+    """With linear forms for some variables. By way of trees, the field gets the roots it needs."""
+    if reader.field.powers:
+        return reader.scalar(tree_of(value).at(forms))
+    return reader.field(value).at({name: reader.scalar(form) for name, form in forms.items()})
 
 
 def _avoid_in_class(polynomials: list[Polynomial], reader: Reader, chamber: Chamber) -> None:
     """``avoid_zeros`` for polynomials in the quotients of the variables by their periods."""
     field = reader.field
     back = {
-        name: (field.generator(name) - residue) / period
+        name: (symbol(name) - residue) / period
         for name, (residue, period) in chamber.classes.items()
         if period > 1
     }
     if back:
-        polynomials = [field.fraction(polynomial).at(back).numerator for polynomial in polynomials]
+        polynomials = [
+            _at(reader, field.fraction(polynomial), back).numerator for polynomial in polynomials
+        ]
     avoid_zeros(polynomials, field, chamber)

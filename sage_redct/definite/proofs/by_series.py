@@ -24,7 +24,7 @@ from sage_redct.definite.solving.series_zero_test import Germ, Term, germ_at
 from sage_redct.definite.solving.zero_test import is_zero
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ZERO, Tree, number, polynomial_tree
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 
 # The points of expansion, and the sides from which they are approached.
 APPROACHES = ((0, 1), (1, 1), (-1, 1), (0, -1), (1, -1), (-1, -1))
@@ -98,7 +98,7 @@ class _BySeries:
         with context.apart() as ledger:
             found = is_zero(value, context)
         if not found:
-            derivations = [each for each in self.claim.moving if not isinstance(each, Shift)]
+            derivations = [each for each in self.claim.moving if each.is_derivation]
             given = context.knowledge.conditions
             claim = Claim(value, ZERO, derivations, {}, Cell.orthant({}), given)
             # Only fewer symbols make this end.

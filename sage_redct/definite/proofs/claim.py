@@ -14,10 +14,11 @@ from sage_redct.definite.pointwise.conditions import Condition, Ledger
 from sage_redct.definite.pointwise.context import Context
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError
 from sage_redct.definite.pointwise.witnesses import Point, points
+from sage_redct.dfinite.q_bases import q_bases
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, number
 from sage_redct.errors import UndefinedSumError
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.display import operator_text
 
 
@@ -98,14 +99,14 @@ class Claim:
     def moving(self) -> list[Generator]:
         """The operators whose variables are still free, the shifts first."""
         found = (each for each in self.generators if each.variable in self.symbols)
-        return sorted(found, key=lambda each: not isinstance(each, Shift))
+        return sorted(found, key=lambda each: not each.is_index)
 
     def assuming_nothing_of(self, name: str) -> Claim:
         """A proof that starts at one value of a variable passes through others."""
         return replace(self, given=[each for each in self.given if name not in each.symbols])
 
     def context(self, start: int = 0) -> Context:
-        return new_context(self.given, start)
+        return new_context(self.given, start, q_bases(self.difference, self.integers))
 
     def witnesses(
         self, conditions: Sequence[Condition], count: int, is_bold: bool = False

@@ -15,9 +15,10 @@ from sage_redct.definite.premises import Premises
 from sage_redct.definite.proofs.claim import Claim
 from sage_redct.definite.proofs.judging import judged, verdict_of
 from sage_redct.definite.proofs.verdict import Verdict
+from sage_redct.dfinite.q_bases import length_symbols
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree
-from sage_redct.operators.generators import Generator, Shift, split_names, variable_name
+from sage_redct.operators.generators import Generator, split_names, variable_name
 from sage_redct.operators.interface import read_generators
 from sage_redct.progress import showing_progress
 
@@ -41,13 +42,14 @@ def _integer_names(sides: list[Tree], generators: Sequence[Generator], integers:
     symbols = sides[0].symbols | sides[1].symbols
     declared = [variable_name(each) for each in split_names(integers)]
     found = [
-        *(each.variable for each in generators if isinstance(each, Shift)),
+        *(each.variable for each in generators if each.is_index),
         *declared,
         *(name for side in sides for name in bound_symbols(side)),
+        *(name for side in sides for name in length_symbols(side)),
         *(name for name in sorted(symbols) if SR.symbol(name).is_integer()),
     ]
     for each in generators:
-        if not isinstance(each, Shift) and each.variable in found:
+        if not each.is_index and each.variable in found:
             raise ValueError(f"{each.variable} is an integer here, so {each.name} cannot act")
     return list(dict.fromkeys(found))
 
@@ -69,8 +71,9 @@ def prove_identity(
 
     - ``left``, ``right`` -- the two sides; or one equation
     - ``operators`` -- optional: those to try first, such as ``"Sn"`` or ``"Dx"``
-    - ``integers`` -- such as ``"m n"``. Symbols in the bounds of sums, shifted ones, and those
-      declared with ``domain="integer"`` are integers anyway. All others are generic.
+    - ``integers`` -- such as ``"m n"``. Symbols in the bounds of sums and in the lengths of
+      q-products, shifted ones, and those declared with ``domain="integer"`` are integers anyway.
+      All others are generic.
     - ``start`` -- the least value of every integer
     - ``assuming`` -- relations that restrict the claim, such as ``[m <= n, a > 0]``
 

@@ -14,6 +14,7 @@ from sage_redct.definite.proofs.induction import failure_at
 from sage_redct.definite.proofs.routes import decide, index_symbols
 from sage_redct.definite.proofs.verdict import Verdict
 from sage_redct.definite.solving.terms import to_value
+from sage_redct.dfinite.q_bases import exponent_symbols, generic_bases, has_q_function, q_bases
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import Tree, symbol
 from sage_redct.errors import UndefinedSumError
@@ -58,6 +59,8 @@ def _where_defined(claim: Claim) -> Outcome:
 
 
 def judged(claim: Claim, premises: Premises) -> Outcome:
+    # This refuses a base that is a root of unity.
+    q_bases(claim.difference, claim.integers)
     comparison = Comparison(claim)
     if (refutation := comparison.before_proof()) is not None:
         return refutation
@@ -89,6 +92,8 @@ def _index_like(tree: Tree) -> frozenset[str]:
     """The symbols that a book might mean as integers."""
     if tree.head in ("cos", "sin") or (tree.head == "^" and tree.arguments[0].rational == -1):
         return tree.symbols
+    if has_q_function(tree):
+        return exponent_symbols(tree)
     return index_symbols(tree).union(*map(_index_like, tree.arguments)) & tree.symbols
 
 
@@ -129,4 +134,5 @@ def verdict_of(outcome: Outcome, claim: Claim, premises: Premises) -> Verdict:
         conditions,
         list(outcome.ledger.gaps),
         integers,
+        _bases=generic_bases(q_bases(claim.difference, claim.integers)) if outcome else [],
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sage_redct.arithmetic.polynomials import integer_roots
+from sage_redct.arithmetic.powers import index_roots
 from sage_redct.definite.pointwise.conditions import Condition, Kind
 from sage_redct.definite.premises import Premises
 from sage_redct.definite.proofs.claim import Claim, Outcome
@@ -23,10 +23,10 @@ def _at(claim: Claim, index: int) -> Outcome:
 def _from_some_index(claim: Claim) -> Outcome:
     (name,), context = claim.cell.names, claim.context()
     equation = claim.equation(Shift(name), context)
-    position, entries = equation.algebra.field.index[name], equation.operator.entries
+    field, entries = equation.algebra.field, equation.operator.entries
     # Beyond the singularities of both ends, the values at one place decide about all later ones.
     roots = (
-        root + 1 for end in (min, max) for root in integer_roots(entries[end(entries)], position)
+        root + 1 for end in (min, max) for root in index_roots(entries[end(entries)], field, name)
     )
     first, ledger = max([equation.support.threshold(name), *roots]), context.ledger
     for index in range(first + min(entries)[0], first + equation.order):

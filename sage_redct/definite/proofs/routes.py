@@ -10,6 +10,7 @@ from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import Chamber
 from sage_redct.definite.pointwise.residue_classes import simplified
+from sage_redct.definite.proofs.by_dilation import by_dilation, dilation_variables
 from sage_redct.definite.proofs.by_series import by_series
 from sage_redct.definite.proofs.claim import (
     Claim,
@@ -22,11 +23,13 @@ from sage_redct.definite.proofs.induction import by_induction
 from sage_redct.definite.proofs.lemmas import by_lemmas, has_series_under_integral
 from sage_redct.definite.proofs.polynomials import is_polynomial_in
 from sage_redct.definite.solving.zero_test import is_zero, value_at
+from sage_redct.dfinite.q_bases import q_bases
 from sage_redct.dfinite.records import record_of
+from sage_redct.dfinite.records.q_analogues import ENDLESS, Q_HEADS
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import BINDERS, Tree
+from sage_redct.dfinite.trees import BINDERS, INFINITY, Tree
 from sage_redct.errors import NotDFiniteError, NoTelescoperError, UndefinedSumError
-from sage_redct.operators.generators import Derivation, Shift
+from sage_redct.operators.generators import Derivation
 
 Route = tuple[str, Callable[[], Outcome]]
 
@@ -66,6 +69,8 @@ def index_symbols(tree: Tree) -> frozenset[str]:
     head, arguments, record = tree.head, tree.arguments, record_of(tree.head)
     if head == "^":
         own = arguments[1:] if arguments[0].symbols else ()
+    elif head in Q_HEADS:
+        own = arguments
     elif head in ("+", "*", *BINDERS) or not isinstance(head, str):
         own = ()
     else:
@@ -87,8 +92,12 @@ def _depth(tree: Tree, name: str) -> int:
     return sum(_depth(each, name) for each in tree.arguments)
 
 
+def _is_endless(part: Tree) -> bool:
+    return part == INFINITY or part.head == ENDLESS
+
+
 def _without_integers(claim: Claim) -> Iterator[Route]:
-    named = [each for each in claim.moving if not isinstance(each, Shift)]
+    named = [each for each in claim.moving if each.is_derivation]
     # Without a case to settle, the operator that the user named is the one to report.
     first = [] if claim.fixed else named
     others = claim.symbols - index_symbols(claim.difference) - {each.variable for each in named}
@@ -99,6 +108,11 @@ def _without_integers(claim: Claim) -> Iterator[Route]:
     for generator in first:
         yield generator.name, partial(by_series, claim, generator, decide)
     yield "", partial(_directly, claim)
+    bases = (
+        q_bases(claim.difference, claim.symbols) if claim.difference.contains(_is_endless) else []
+    )
+    for base, name in ((b, n) for b in bases for n in dilation_variables(claim, b)):
+        yield f"Q{name}", partial(by_dilation, claim, name, base, decide)
     for generator in [*named[len(first) :], *map(Derivation, found)]:
         yield generator.name, partial(by_series, claim, generator, decide)
 

@@ -19,7 +19,7 @@ from sage_redct.definite.solving.terms import to_value
 from sage_redct.dfinite.calculus import apply_operator
 from sage_redct.dfinite.trees import ZERO, Tree
 from sage_redct.operators.algebra import Algebra
-from sage_redct.operators.generators import Generator, Shift
+from sage_redct.operators.generators import Generator
 from sage_redct.operators.groebner import groebner_basis
 from sage_redct.operators.interface import read_operators
 
@@ -45,7 +45,7 @@ def satisfies(
     image = apply_operator(operator, generators, held)
     if foreign := image.symbols - held.symbols - {each.variable for each in generators}:
         raise ValueError(f"the operator holds {min(foreign)}, which the sum or integral does not")
-    starts = {each.variable: 0 for each in generators if isinstance(each, Shift)}
+    starts = {each.variable: 0 for each in generators if each.is_index}
     premises = Premises(premises.given, image.symbols | held.symbols, starts)
     claim = Claim(image, ZERO, generators, starts, Cell.orthant(starts), premises.conditions)
     if len(starts) == 1:

@@ -35,11 +35,15 @@ class Verdict:
     _gaps: list[str] = field(default_factory=list)
     integers: list[Any] = field(default_factory=list)
     valid_from: Any = None
+    # That each base of a q-term is no root of unity.
+    _bases: list[str] = field(default_factory=list)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has assumptions as text, which nothing has checked.
         gaps = state.pop("_assumptions", [])
-        self.__dict__.update({"_conditions": {}, "_gaps": gaps, "integers": []} | state)
+        self.__dict__.update(
+            {"_conditions": {}, "_gaps": gaps, "integers": [], "_bases": []} | state
+        )
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -49,7 +53,9 @@ class Verdict:
         if self._gaps:
             heading += f", but for the {'gap' if len(self._gaps) == 1 else 'gaps'} below"
         steps = (f"  {step}" for step in self.steps)
-        return "\n".join([f"{heading}.", *steps, *footnotes(self._conditions, self._gaps)])
+        return "\n".join(
+            [f"{heading}.", *steps, *footnotes([*self._conditions, *self._bases], self._gaps)]
+        )
 
     def conditions(self) -> list[Any]:
         """
@@ -79,7 +85,7 @@ class Verdict:
 
     def assumptions(self) -> list[str]:
         """
-        The :meth:`conditions` and the :meth:`gaps`, as text.
+        The :meth:`conditions` and the :meth:`gaps` as text, and that a base is no root of unity.
 
         EXAMPLES::
 
@@ -87,4 +93,4 @@ class Verdict:
             sage: prove_identity(sum(x^k, k, 0, oo, hold=True), 1/(1 - x), "Dx").assumptions()
             ['abs(x) < 1']
         """
-        return [*self._conditions, *self._gaps]
+        return [*self._conditions, *self._bases, *self._gaps]

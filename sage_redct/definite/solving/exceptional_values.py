@@ -5,23 +5,29 @@ Each is a tree that vanishes there for some index >= 0. A finite sum equals its 
 generic parameters, and so wherever the summand and the form are both continuous in them.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from sage_redct.arithmetic.bases import Base
 from sage_redct.arithmetic.polynomials import irreducible_factors
 from sage_redct.definite.pointwise.conditions import Condition, Kind, condition
 from sage_redct.definite.pointwise.implications import Knowledge
+from sage_redct.definite.pointwise.q_denominators import is_cyclotomic
 from sage_redct.definite.pointwise.residue_classes import simplified
-from sage_redct.dfinite.reader import scalar_of
+from sage_redct.dfinite.reader import Reader, scalar_of, with_reader
 from sage_redct.dfinite.trees import (
     INFINITY,
     MINUS_INFINITY,
+    ZERO,
     Tree,
     fresh_symbol,
     polynomial_tree,
     symbol,
 )
 
+# An exception that holds an index is compared with the others at so many of its values.
+FIRST_INDICES = 4
 ENTIRE = ("+", "*", "exp", "cos", "sin")
 # The functions with the poles of gamma: the position of the argument, and what is added to it.
 POLES = {"gamma": (0, 0), "factorial": (0, 1), "psi": (1, 0), "harmonic_number": (0, 1)}
@@ -68,6 +74,36 @@ def fewest(trees: Iterable[Tree], name: str) -> list[Tree]:
     factors = (factor for tree in dict.fromkeys(trees) for factor in _factors(tree))
     found = [each for each in dict.fromkeys(factors) if each.symbols - {name}]
     return [e for e in found if not any(f != e and _covers(f, e, name) for f in found)]
+
+
+def beyond_roots_of_unity(
+    trees: Iterable[Tree], bases: Sequence[Base], name: str = ""
+) -> list[Tree]:
+    """Without what the exclusion of these says, or another gives at some value of an index."""
+
+    def is_said(reader: Reader, tree: Tree) -> bool:
+        value = reader.scalar(tree)
+        return tree.head != "symbol" and is_cyclotomic(value.numerator, value.field, set(bases))
+
+    def is_covered(tree: Tree) -> bool:
+        cases = (
+            each.at({name: index})
+            for each in kept
+            if name in each.symbols
+            for index in range(FIRST_INDICES)
+        )
+        return name not in tree.symbols and any(
+            simplified(tree - sign * case) == ZERO for case in cases for sign in (1, -1)
+        )
+
+    if not bases:
+        return list(trees)
+    kept = [
+        t
+        for t in trees
+        if not with_reader(partial(is_said, tree=t), sorted(t.symbols), bases=bases)
+    ]
+    return [each for each in kept if not is_covered(each)]
 
 
 def _factors(tree: Tree) -> list[Tree]:

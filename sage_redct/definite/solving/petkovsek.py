@@ -5,13 +5,12 @@ A solution is ``base^n``, times rising factorials at the singularities, times a 
 Singularities are not split over algebraic extensions.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial
 from itertools import combinations, product
 from math import ceil, comb, floor, prod
-from operator import or_
 from typing import NamedTuple
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -27,22 +26,16 @@ from sage_redct.arithmetic.polynomials import (
     integer_roots,
     irreducible_factors,
     leading_coefficient,
-    remove_factor,
 )
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.module import Matrix, Module
+from sage_redct.definite.solving.local_types import LocalTypes
 from sage_redct.dfinite.reader import Reader
-from sage_redct.dfinite.records.equations import companion_matrix
 from sage_redct.dfinite.trees import HALF
 from sage_redct.operators.generators import Shift
-from sage_redct.reduction.existence import transported
 from sage_redct.reduction.scalar import indicial_at_infinity
 from sage_redct.settings import check_limit
 
 Recurrence = Sequence[RationalFunction]
-
-# With more choices of exponents than this, sharper bounds cost less than listing them.
-MOST_ROUGH_CHOICES = 10_000
 
 
 class Term(NamedTuple):
@@ -205,71 +198,8 @@ def _polynomial_solutions(operator: Recurrence, top: int) -> list[RationalFuncti
     return solutions
 
 
-class _LocalTypes:
-    """
-    ``types`` has for each orbit a monic factor without zeros at n >= 0, and its possible exponents.
-
-    The multiplicities in the outer coefficients bound these. Sharper bounds cost much more, most of
-    all at the apparent singularities of high degree, so they are computed on demand.
-    """
-
-    def __init__(self, operator: Recurrence, places: Places) -> None:
-        field, order = operator[0].field, len(operator) - 1
-        self._shift = Shift(field.names[0])
-        companion = companion_matrix(field, [-value / operator[-1] for value in operator[:-1]])
-        self._module = Module(field, order, {self._shift: companion})
-        self._matrices = companion, self._module.inverse(self._shift)
-        last, first = (
-            reduce(or_, (Counter(places.factor(row.denominator)) for row in matrix))
-            for matrix in self._matrices
-        )
-        self._rough: dict[int, list[Place]] = {}
-        self.types: list[tuple[RationalFunction, range]] = []
-        for index, found in enumerate(by_orbit(list(last | first)).values()):
-            below, above = (sum(poles[place] for place in found) for poles in (last, first))
-            if order == 1:
-                exponents = range(above - below, above - below + 1)
-            else:
-                exponents, self._rough[index] = range(-below, above + 1), places.span(found)
-            self.types.append((_representative(found[0], field), exponents))
-
-    def sharpen(self, index: int) -> bool:
-        """
-        Narrow the exponents of one orbit; ``False`` if that was done before.
-
-        Across an orbit, no solution gains a higher pole than the product of the companion matrices.
-        """
-        if index not in self._rough:
-            return False
-        span, module, shift = self._rough.pop(index), self._module, self._shift
-        forward, backward = self._matrices
-        below = self._pole_order(lambda row: module.apply(shift, row), forward, span)
-        above = self._pole_order(
-            lambda row: row.shift(shift.variable, -1).times(backward), backward, span[::-1]
-        )
-        self.types[index] = self.types[index][0], range(-below, above + 1)
-        return True
-
-    def _pole_order(
-        self, step: Callable[[Vector], Vector], matrix: Matrix, span: list[Place]
-    ) -> int:
-        images = (transported(step, matrix, span, row) for row in self._module.identity())
-        return max(remove_factor(image.denominator, span[-1].polynomial)[1] for image in images)
-
-    def exponents(self, slope: int, indicial: RationalFunction) -> list[tuple[int, ...]]:
-        """The choices of one exponent for each orbit that remain with sharp bounds."""
-        pending = sorted(self._rough, key=lambda index: self._rough[index][0].degree)
-        for index in pending:
-            if prod(len(span) for _, span in self.types) > MOST_ROUGH_CHOICES:
-                self.sharpen(index)
-        choices = _exponents(self.types, slope, indicial)
-        for index in pending:
-            if any(choice[index] for choice in choices) and self.sharpen(index):
-                choices = [choice for choice in choices if choice[index] in self.types[index][1]]
-        return choices
-
-
 def _representative(place: Place, field: Field) -> RationalFunction:
+    """A monic factor without zeros at n >= 0."""
     mean = field.fraction(coefficients(place.polynomial)[-2], place.leading * place.degree)
     offset = floor(mean.constant_term()) if mean.names() else ceil(mean.constant_term()) - 1
     return field.fraction(place.polynomial, place.leading).shift(field.names[0], -offset)
@@ -307,10 +237,11 @@ def _candidates(operator: Recurrence, reader: Reader, places: Places) -> Iterato
     growth = list(_growth_types(operator, reader))
     if not growth:
         return
-    local, variable = _LocalTypes(operator, places), field.generator(field.names[0])
+    variable, shift = field.generator(field.names[0]), Shift(field.names[0])
+    local = LocalTypes(operator, shift, places, partial(_representative, field=field))
     for slope, base in growth:
         indicial = indicial_polynomial(twisted(operator, base * variable**slope))
-        for exponents in local.exponents(slope, indicial):
+        for exponents in local.exponents(partial(_exponents, slope=slope, indicial=indicial)):
             factors = tuple((f, e) for (f, _), e in zip(local.types, exponents, strict=True) if e)
             yield Term(base, factors)
 

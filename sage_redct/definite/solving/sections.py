@@ -36,7 +36,7 @@ def section_recurrences(equation: Equation, start: int, period: int) -> Iterator
             action = partial(_from_relation, equation, period, residue)
             yield with_reader(action, symbols, equation.algebra.generators, [name])
         return
-    operator = _in_steps_of(equation, period)
+    operator = in_steps_of(equation, period)
     for residue in range(period):
         index = {name: field.generator(name) * period + residue}
         section = Vector.of(field, {key: value.at(index) for key, value in operator.items()})
@@ -47,7 +47,7 @@ def _first_in_class(start: int, period: int, residue: int) -> int:
     return -((residue - start) // period)
 
 
-def _in_steps_of(equation: Equation, period: int) -> Vector:
+def in_steps_of(equation: Equation, period: int) -> Vector:
     """The least multiple of the recurrence that is a polynomial in the period's shift."""
     presentation = quotient_by(Divisors(equation.algebra, [equation.operator]))
     orbit = presentation.module.orbit(presentation.vector)

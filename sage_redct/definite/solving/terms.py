@@ -78,5 +78,7 @@ def unroll(equation: Equation, given: Mapping[int, Tree | None], count: int) -> 
         ]
 
     return with_reader(
-        action, [*field.variables, *sorted({s for tree in known for s in tree.symbols})]
+        action,
+        [*field.variables, *sorted({s for tree in known for s in tree.symbols})],
+        bases=field.bases,
     )
