@@ -35,10 +35,10 @@ def holds(problem, total):
     else:
         values = [total.numerical_value(BITS, n=n, **point) for n in range(COUNT)]
         error = 2.0 ** (10 - BITS)
+    operator = total.recurrence()
     constants = {SR.var(name): value for name, value in total.constants().items()}
     terms = [
-        (step, SR(each).subs(constants).subs(**point))
-        for step, each in total.recurrence().dict().items()
+        (step, SR(each).subs(constants).subs(**point)) for step, each in operator.dict().items()
     ]
     indices = range(int(total.valid_from()), len(values) - order(total))
     images = [sum(QQ(each.subs(n=n)) * values[n + step] for step, each in terms) for n in indices]

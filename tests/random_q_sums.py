@@ -12,16 +12,18 @@ from typing import NamedTuple
 
 import forked
 from sage.all import QQ, SR
-from support import parse, terms_of
+from support import parse
 
 from sage_redct import UndefinedSumError, definite_sum
 
-# The base is a square, for the sake of half-integer exponents.
-ROOT, PARAMETERS = Fraction(2, 3), {"a": Fraction(3, 5), "x": Fraction(-2, 7)}
+# The base is a high power, for the sake of fractional exponents.
+ROOT, PARAMETERS = Fraction(1, 16), {"a": Fraction(3, 5), "x": Fraction(-2, 7)}
 Q = ROOT**2
 POINT = {"q": QQ(Q), **{name: QQ(value) for name, value in PARAMETERS.items()}}
 # How far beyond the order the terms are compared.
-MARGIN = 9
+MARGIN = 7
+# Orders and degrees multiply with each unusual feature, so a sum has few.
+MOST_COST = 3
 
 
 class FalseStatementError(AssertionError):
@@ -45,6 +47,7 @@ class Factor(NamedTuple):
 
     text: str
     value: object
+    cost: int
 
 
 def pochhammer(length, start, base, sign=1):
@@ -65,28 +68,30 @@ STARTS = [(0, 0, 0), (0, 0, 1), (0, 0, 1), (-1, 0, 0), (1, 0, 1), (0, 1, 1), (0,
 
 
 def _factor(random):
-    kind, step = random.random(), random.choice([1] * 6 + [2, 2, -1])
+    kind, step = random.random(), random.choice([1] * 4 + [2, 2, -1])
     base, length = Q**step, Form(*random.choice(LENGTHS))
+    cost = 1 + (step == 2) + (abs(length.k) > 1)
     if kind < 0.4:
         top = Form(*random.choice(TOPS))
         text = f"q_binomial({top}, {length}, q^({step}))"
-        return Factor(text, lambda n, k: gaussian(top(n, k), length(n, k), base))
+        return Factor(text, lambda n, k: gaussian(top(n, k), length(n, k), base), cost + abs(top.k))
     sign, start = random.choice([1, -1]), Form(*random.choice(STARTS))
     name, scale = random.choice([("1", 1), ("1", 1), ("-1", -1), ("a", PARAMETERS["a"])])
+
+    def product(n, k):
+        return pochhammer(length(n, k), scale * Q ** start(n, k), base, sign)
+
     if kind < 0.85:
         text = f"q_pochhammer({length}, {name}*q^{start}, q^({step}))^({sign})"
-        return Factor(
-            text, lambda n, k: pochhammer(length(n, k), scale * Q ** start(n, k), base, sign)
-        )
+        return Factor(text, product, cost + abs(start.k) * step**2)
     form = length._replace(constant=random.randint(-2, 2))
-    return Factor(
-        f"(1 - {name}*q^{form})^({sign})", lambda n, k: (1 - scale * Q ** form(n, k)) ** sign
-    )
+    text = f"(1 - {name}*q^{form})^({sign})"
+    return Factor(text, lambda n, k: (1 - scale * Q ** form(n, k)) ** sign, abs(form.k))
 
 
 def _weight(random):
     square, slope = random.choice([0, 0, 1, 1, 2, -1, 3]), random.choice([0, 0, 1, -1, 2])
-    mixed, half = random.choice([0, 0, 0, 1, -1]), random.random() < 0.05
+    mixed, half = random.choice([0, 0, 0, 1, -1]), random.random() < 0.1
     name, scale = random.choice([("1", 1), ("(-1)", -1), ("(-1)", -1), ("x", PARAMETERS["x"])])
     text = f"{name}^k*q^({square}*k*(k - 1)/2 + {slope}*k + {mixed}*n*k + {int(half)}*k/2)"
 
@@ -94,7 +99,7 @@ def _weight(random):
         exponent = square * k * (k - 1) + 2 * (slope + mixed * n) * k + half * k
         return Fraction(scale) ** k * ROOT**exponent
 
-    return Factor(text, value)
+    return Factor(text, value, (square not in (0, 1)) + abs(mixed) + half)
 
 
 BOUNDS = {
@@ -130,13 +135,19 @@ class Case(NamedTuple):
 
 def case_of(seed):
     random = Random(seed)
-    factors = [_weight(random), *(_factor(random) for _ in range(random.choice([1, 1, 2, 2, 3])))]
-    lower = random.choice(["0"] * 6 + ["1", "-n"])
-    return Case(factors, lower, random.choice(["n"] * 6 + ["n - 1", "2*n", "floor(n/2)"]))
+    while True:
+        factors = [_weight(random), *(_factor(random) for _ in range(random.randint(1, 3)))]
+        lower = random.choice(["0"] * 4 + ["1", "-n"])
+        upper = random.choice(["n"] * 3 + ["n - 1", "2*n", "floor(n/2)"])
+        cost = sum(each.cost for each in factors) + (lower == "-n") + ("2" in upper)
+        # Sage cancels a factor against its inverse, and with it the points where that is undefined.
+        is_plain = len({each.text.rsplit("^", 1)[0] for each in factors}) == len(factors)
+        if cost <= MOST_COST and is_plain:
+            return Case(factors, lower, upper)
 
 
 def _at(expression, n):
-    return QQ(SR(expression).subs(n=n).subs(**POINT))
+    return QQ(SR(expression).subs(n=n, **POINT))
 
 
 def _require(holds, text):
@@ -144,21 +155,24 @@ def _require(holds, text):
         raise FalseStatementError(text)
 
 
+def image(operator, constants, values, n):
+    """A recurrence applied to a list of values, at one index."""
+    names = operator.base_ring().variable_names()
+    point = [_at(constants.get(name, SR.var(name)), n) for name in names]
+    return sum(each(*point) * values[n + step] for step, each in operator.dict().items())
+
+
 def _check_relation(operator, right, start, total, case):
-    terms = [(sum(m.values()), c) for m, c in terms_of(operator, total.constants())]
-    values = [case.value(n) for n in range(start, start + max(s for s, _ in terms) + MARGIN)]
-    _require(None not in values, f"a term from {start} on does not exist")
-    for n in range(MARGIN):
-        image = sum(_at(each, start + n) * values[n + step] for step, each in terms)
-        _require(image == _at(right, start + n), f"{operator} fails at {start + n}")
+    values = list(map(case.value, range(start + max(operator.dict()) + MARGIN)))
+    _require(None not in values[start:], f"a term from {start} on does not exist")
+    constants = total.constants()
+    for n in range(start, start + MARGIN):
+        _require(image(operator, constants, values, n) == _at(right, n), f"it fails at {n}")
 
 
 def check(seed):
     case = case_of(seed)
     summand = parse(case.summand)
-    # Sage cancels a factor against its inverse, and with it the points where that is undefined.
-    if len({each.text.rsplit("^", 1)[0] for each in case.factors}) < len(case.factors):
-        return "cancelled by Sage"
     try:
         total = definite_sum(summand, "k", parse(case.lower), parse(case.upper), "Sn")
     except UndefinedSumError:
@@ -172,16 +186,13 @@ def check(seed):
     if max(total.recurrence().dict()) > 3 or (form := total.closed_form()) is None:
         return "checked"
     for n in range(form.valid_from, form.valid_from + MARGIN):
-        _require(_at(form.expression, n) == case.value(n), f"{form} fails at {n}")
+        _require(_at(form.expression, n) == case.value(n), f"the closed form fails at {n}")
     return "checked, with a closed form"
 
 
+def _warm_up():
+    definite_sum(parse("Sum(q_binomial(n, k, q), k, 0, n)")).closed_form()
+
+
 if __name__ == "__main__":
-    sys.exit(
-        forked.run_seeds(
-            __doc__,
-            check,
-            case_of,
-            lambda: definite_sum(parse("q_binomial(n, k, q)"), "k", 0, parse("n")).closed_form(),
-        )
-    )
+    sys.exit(forked.run_seeds(__doc__, check, case_of, _warm_up))

@@ -10,6 +10,7 @@ from typing import Any
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
+from sage_redct.arithmetic.bases import Power
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.chambers import Atlas, Stated
 from sage_redct.definite.boundary.equations import (
@@ -44,7 +45,16 @@ from sage_redct.definite.solving.terms import checked_count, to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.q_bases import generic_bases, q_bases
 from sage_redct.dfinite.symbolic import to_symbolic
-from sage_redct.dfinite.trees import BINDERS, ZERO, Tree, add, generator_tree, symbol, tree_of
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    ZERO,
+    Tree,
+    add,
+    base_tree,
+    generator_tree,
+    symbol,
+    tree_of,
+)
 from sage_redct.errors import TelescopingError, UndefinedSumError
 from sage_redct.operators.generators import (
     Generator,
@@ -486,7 +496,10 @@ class Definite(SageObject):
         """
         found = [(each.algebra, each.operator) for each in self._lines]
         found += ((each.algebra, each.operator) for each in self._equations)
+        powers = (Power(base, name) for base in self._context.bases for name in self._integers)
         return {
+            each.name: to_symbolic(base_tree(each.base) ** symbol(each.exponent)) for each in powers
+        } | {
             name: to_symbolic(generator_tree(algebra.field, name))
             for algebra, operator in found
             for name in sorted(algebra.field.names_in(operator.polynomials()))

@@ -98,12 +98,13 @@ def q_bases(tree: Tree, indices: Collection[str]) -> list[Base]:
             if step_of(arguments[-1]) or _is_root_of_unity(arguments[-1])
             else []
         )
-    elif head == "^" and is_quadratic(arguments[1], indices):
-        found += bases_of_powers(tree, indices)
-    elif (
-        head == "^" and arguments[1].symbols and not arguments[1].symbols.isdisjoint(indices)
-    ) or (head == "^" and (arguments[1].integer or 0) < 0 and arguments[0].head == "+"):
-        found += bases_of_powers(arguments[0], indices)
+    elif head == "^":
+        base, exponent = arguments
+        is_divisor = (exponent.integer or 0) < 0 and base.head == "+"
+        if is_quadratic(exponent, indices):
+            found += bases_of_powers(tree, indices)
+        elif is_divisor or not exponent.symbols.isdisjoint(indices):
+            found += bases_of_powers(base, indices)
     return list(dict.fromkeys(found))
 
 

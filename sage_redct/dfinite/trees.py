@@ -31,6 +31,8 @@ FRAMES = {"+": 4, "*": 4, "^": 5, "sum": 40, "integrate": 40}
 CALL_FRAMES, SPARE_FRAMES = 12, 200
 # A polynomial that costs more than this is expanded on conversion.
 POLYNOMIAL_FRAMES = 200
+# A numerator in powers of a base has high degrees. With more terms, it is not worth factoring.
+LONGEST_FACTORED = 60
 
 
 def _frames(head: Any, arguments: tuple[Tree, ...]) -> int:
@@ -339,10 +341,13 @@ def tree_of(value: RationalFunction) -> Tree:
 
 
 def factored_tree(value: RationalFunction) -> Tree:
-    """A rational function as a product of powers of irreducible polynomials."""
+    """A product of powers of irreducible polynomials, but for long ones."""
     factors = []
     for polynomial, sign in ((value.numerator, 1), (value.denominator, -1)):
-        unit, found = factorization(polynomial)
+        if sign > 0 and value.field.powers and len(polynomial) > LONGEST_FACTORED:
+            unit, found = 1, [(common := polynomial.term_content(), 1), (polynomial / common, 1)]
+        else:
+            unit, found = factorization(polynomial)
         factors.append(power(int(unit), sign))
         factors += [polynomial_tree(f, value.field) ** (sign * int(e)) for f, e in found]
     return multiply(*factors)

@@ -47,6 +47,7 @@ from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.definition import Definition, spelled_out
 from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.module import Module, quotient_by
+from sage_redct.dfinite.q_bases import has_q_function
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import (
@@ -214,7 +215,9 @@ def _class_for(held: Tree, name: str, region: Region) -> tuple[int, int]:
         return False
 
     body, _, *bounds = held.arguments
-    needs_class = body.contains(is_fractional) or any(map(is_fractional, bounds))
+    needs_class = (
+        body.contains(is_fractional) or any(map(is_fractional, bounds)) or has_q_function(body)
+    )
     if not (needs_class and isinstance(region, Chamber)):
         return 0, 1
     body.contains(ask_for_period)

@@ -70,7 +70,7 @@ def avoid_zeros(polynomials: Iterable[Polynomial], field: Field, region: Region)
 def note_leading_part(operator: Vector, generator: Generator, region: Region) -> None:
     """An operator is singular where it seems to be only if certain constants are unrelated."""
     field, parts = operator.field, list(operator.entries.values())
-    if generator.is_index and field.meanings:
+    if generator.is_index and field.meanings.keys() - field.powers.keys():
         found = irreducible_factors(operator.entries[max(operator.entries)])
         parts = [factor for factor, _ in found if len(factor) > 1]
     region.context.leave_gap(*independence_assumptions(field, field.names_in(parts)))

@@ -73,8 +73,12 @@ def regular(tree: Tree, region: Region, values: Mapping[str, Tree] | None = None
 
 
 def _has_moving_power(product: Tree, region: Region) -> bool:
+    """As ``a*q^n`` has; a power of a base counts too."""
     powers = (each for each in product.operands("*") if each.head == "^")
-    return any(not each.arguments[1].symbols.isdisjoint(region.integers) for each in powers)
+    return any(
+        not exponent.symbols.isdisjoint(region.integers) or base.value in region.context.bases
+        for base, exponent in (each.arguments for each in powers)
+    )
 
 
 class _Evaluator:

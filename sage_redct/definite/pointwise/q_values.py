@@ -17,7 +17,7 @@ from sage_redct.dfinite.q_bases import base_step
 from sage_redct.dfinite.q_formulas import exponent_tree
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.records.q_analogues import ENDLESS, pochhammer
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, multiply, power
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, base_tree, multiply, power
 from sage_redct.operators.generators import Shift
 from sage_redct.settings import check_limit
 
@@ -38,6 +38,12 @@ def _logarithm(start: Tree, step: Step, integers: tuple[str, ...]) -> Tree | Non
     return with_reader(action, sorted(start.symbols), list(map(Shift, integers)))
 
 
+def _raised(base: Tree, exponent: Tree) -> Tree:
+    """With one exponent for ``(q^2)^n``, which still reads as such when ``n`` is ``m/2``."""
+    is_power = base.head == "^" and base.arguments[0].head == "symbol"
+    return base.arguments[0] ** (base.arguments[1] * exponent) if is_power else base**exponent
+
+
 def _is_whole(form: Tree, region: Region) -> bool:
     if (answer := region.is_integer(form)) is None:
         # The formula depends on a residue class, and this asks for it.
@@ -51,15 +57,18 @@ class QValues:
     def __init__(self, region: Region, evaluate: Callable[[Tree], Tree]) -> None:
         self._region, self._evaluate = region, evaluate
 
-    def _first(self, tree: Tree) -> Tree | None:
-        """The whole power of its base at which a product starts, if it does."""
-        found = _logarithm(tree.arguments[-2], base_step(tree), self._region.integers)
-        return found if found is not None and _is_whole(found, self._region) else None
+    def _first(self, tree: Tree, length: Tree = ZERO) -> Tree | None:
+        """The whole power of its base at which a product starts, if that can matter."""
+        region = self._region
+        found = _logarithm(tree.arguments[-2], base_step(tree), region.integers)
+        if found is None or region.is_integer(found) is False:
+            return None
+        is_regular = region.is_positive(found) and region.is_positive(found + length)
+        return found if not is_regular and _is_whole(found, region) else None
 
     def _endless(self, tree: Tree) -> Tree | None:
         require(self._region, Kind.SMALL, tree.arguments[-1])
-        first = self._first(tree)
-        return tree if first is None or self._region.is_positive(first) else None
+        return tree if self._first(tree) is None else None
 
     def _pochhammer(self, tree: Tree, sign: int) -> Tree:
         (length, start, base), region = tree.arguments, self._region
@@ -72,15 +81,23 @@ class QValues:
                 Tree("*", (ONE, *(Tree("^", (f, ONE * exponent)) for f in factors)))
             )
         if not _is_whole(length, region):
-            ends = (self._endless(Tree(ENDLESS, (z, base))) for z in (start, start * base**length))
+            ends = (
+                self._endless(Tree(ENDLESS, (z, base)))
+                for z in (start, start * _raised(base, length))
+            )
             return _quotient([each is not None for each in ends], tree, sign)
-        if (first := self._first(tree)) is None:
+        if (step := base_step(tree)).exponent < 0:
+            inverse = base_tree(step.base) ** -step.exponent
+            return self._pochhammer(
+                pochhammer(length, start * _raised(base, length - 1), inverse), sign
+            )
+        if (first := self._first(tree, length)) is None:
             return tree**sign
         at_start, at_end = region.is_positive(first), region.is_positive(first + length)
         if at_start or at_end:
             return _quotient([at_start, at_end], tree, sign)
-        scale = power(-1, length) * base ** (length * first + length * (length - 1) / 2)
-        return (scale * pochhammer(length, base ** (1 - first - length), base)) ** sign
+        scale = power(-1, length) * _raised(base, length * first + length * (length - 1) / 2)
+        return (scale * pochhammer(length, _raised(base, 1 - first - length), base)) ** sign
 
     def _binomial(self, tree: Tree) -> Tree:
         (top, bottom, base), region = tree.arguments, self._region
@@ -92,7 +109,7 @@ class QValues:
             return ZERO
         if top.integer is not None and 0 <= top.integer < 2 * (bottom.integer or 0):
             return self._binomial(Tree(tree.head, (top, top - bottom, base)))
-        above = self._pochhammer(pochhammer(bottom, base ** (top - bottom + 1), base), 1)
+        above = self._pochhammer(pochhammer(bottom, _raised(base, top - bottom + 1), base), 1)
         return multiply(above, self._pochhammer(pochhammer(bottom, base, base), -1))
 
     def value(self, tree: Tree, sign: int = 1) -> Tree:
@@ -105,7 +122,7 @@ class QValues:
             return product * self._evaluate(1 - base) ** (-sign * length)
         if tree.head == "q_int":
             length, base = tree.arguments
-            return self._evaluate(Tree("^", ((1 - base**length) / (1 - base), ONE * sign)))
+            return self._evaluate(Tree("^", ((1 - _raised(base, length)) / (1 - base), ONE * sign)))
         if tree.head == ENDLESS:
             return _quotient([self._endless(tree) is not None, True], tree, sign)
         found = self._binomial(tree)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.polynomials import Polynomial
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.pointwise.denominators import avoid_zeros, note_leading_part
 from sage_redct.definite.pointwise.integer_regions import Chamber, Piece, SectionError
 from sage_redct.dfinite.generated_module import GeneratedModule
 from sage_redct.dfinite.reader import Reader, formula_of, with_reader
-from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol, tree_of
+from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, multiply, power, symbol
 from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator
 from sage_redct.telescoping.search import search
@@ -128,8 +128,10 @@ class Piecewise:
                 parts = []
                 for residue in range(period):
                     steps, ahead = divmod(residue + monomial[0], period)
-                    back = {name: (symbol(name) - residue) / period}
-                    moved = {key: _at(reader, c, back) for key, c in orbits[ahead][steps,].items()}
+                    moved = {
+                        key: _in_class(reader, c, name, residue, period)
+                        for key, c in orbits[ahead][steps,].items()
+                    }
                     parts.append(Vector.of(reader.field, moved).over(field).tagged(residue).term())
                 return combine(field, parts)
 
@@ -148,23 +150,36 @@ class Piecewise:
         return with_reader(action, symbols, [generator], first.integers, first.context.bases)
 
 
-def _at(reader: Reader, value: RationalFunction, forms: dict[str, Tree]) -> RationalFunction:
-    """With linear forms for some variables. By way of trees, the field gets the roots it needs."""
-    if reader.field.powers:
-        return reader.scalar(tree_of(value).at(forms))
-    return reader.field(value).at({name: reader.scalar(form) for name, form in forms.items()})
+def _in_class(
+    reader: Reader, value: RationalFunction, name: str, residue: int, period: int
+) -> RationalFunction:
+    """With ``(n - residue)/period`` for ``n``. The field gets those roots of powers that it needs."""
+    field = reader.field
+
+    def moved(polynomial: Polynomial, powers: list[str]) -> RationalFunction:
+        if not powers:
+            return field.fraction(polynomial).at({name: (field.generator(name) - residue) / period})
+        (base, _, denominator), total = field.powers[powers[0]], field.zero
+        for count, part in enumerate(coefficients(polynomial, field.index[powers[0]])):
+            if part:
+                slope = Fraction(count, denominator * period)
+                scale = reader.constants.power_of(base, {name: slope, "": -residue * slope})
+                total += scale * moved(part, powers[1:])
+        return total
+
+    above, below = (
+        moved(field.embed(p), field.powers_in(name)) for p in (value.numerator, value.denominator)
+    )
+    return above / below
 
 
 def _avoid_in_class(polynomials: list[Polynomial], reader: Reader, chamber: Chamber) -> None:
     """``avoid_zeros`` for polynomials in the quotients of the variables by their periods."""
     field = reader.field
-    back = {
-        name: (symbol(name) - residue) / period
-        for name, (residue, period) in chamber.classes.items()
-        if period > 1
-    }
-    if back:
-        polynomials = [
-            _at(reader, field.fraction(polynomial), back).numerator for polynomial in polynomials
-        ]
+    for name, (residue, period) in chamber.classes.items():
+        if period > 1:
+            values = (
+                _in_class(reader, field.fraction(p), name, residue, period) for p in polynomials
+            )
+            polynomials = [each.numerator for each in values]
     avoid_zeros(polynomials, field, chamber)

@@ -14,13 +14,13 @@ from sage_redct.arithmetic.polynomials import integer_roots, remove_factor
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.solving.combinations import Combination, scaled
 from sage_redct.definite.solving.harmonic_sums import HarmonicSums, value_at_index
+from sage_redct.definite.solving.local_types import twisted
 from sage_redct.definite.solving.petkovsek import (
     Recurrence,
     Term,
     TermSolutions,
     indicial_polynomial,
     rational_solutions,
-    twisted,
 )
 
 

@@ -1,4 +1,4 @@
-"""The exponents that the ratio of a hypergeometric solution can have in each singular orbit."""
+"""What the singular orbits of a recurrence say of its hypergeometric and rational solutions."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from sage_redct.arithmetic.polynomials import remove_factor
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Matrix, Module
 from sage_redct.dfinite.records.equations import companion_matrix
-from sage_redct.operators.generators import Generator
+from sage_redct.operators.generators import Generator, Shift
 from sage_redct.reduction.existence import transported
 
 Recurrence = Sequence[RationalFunction]
@@ -95,3 +95,32 @@ class LocalTypes:
             if any(choice[index] for choice in choices) and self.sharpen(index):
                 choices = [choice for choice in choices if choice[index] in self.types[index][1]]
         return choices
+
+
+def twisted(
+    operator: Recurrence, ratio: RationalFunction, shift: Generator | None = None
+) -> list[RationalFunction]:
+    """The polynomial operator for the rational multiples of a term that solve ``operator``."""
+    field, shift = ratio.field, shift or Shift(ratio.field.names[0])
+    values, scale = {}, field.one
+    for index, value in enumerate(operator):
+        values[index] = value * scale
+        scale *= shift.twisted(ratio, index)
+    cleared = Vector.of(field, values).primitive()
+    return [cleared[index] for index in range(len(operator))]
+
+
+def denominator_bound(operator: Recurrence, shift: Generator, places: Places) -> RationalFunction:
+    """Abramov's, for the rational solutions. It leaves out the place 0 of a q-shift."""
+    field, denominator = operator[0].field, operator[0].field.one
+    first, last = (
+        places.factor(field.rationalize(each.numerator)[1])
+        for each in (operator[0], shift.twisted(operator[-1], 1 - len(operator)))
+    )
+    for found in by_orbit([place for place in (*first, *last) if place.orbit != FIXED]).values():
+        span = places.span(found)
+        for index, place in enumerate(span):
+            below = sum(first.get(each, 0) for each in span[: index + 1])
+            above = sum(last.get(each, 0) for each in span[index:])
+            denominator *= field.fraction(place.polynomial) ** min(below, above)
+    return denominator

@@ -18,7 +18,7 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from sage_redct.arithmetic.field import Field, RationalFunction
-from sage_redct.arithmetic.places import Place, Places, by_orbit
+from sage_redct.arithmetic.places import Place, Places
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
     coefficients,
@@ -27,8 +27,7 @@ from sage_redct.arithmetic.polynomials import (
     irreducible_factors,
     leading_coefficient,
 )
-from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.solving.local_types import LocalTypes
+from sage_redct.definite.solving.local_types import LocalTypes, denominator_bound, twisted
 from sage_redct.dfinite.reader import Reader
 from sage_redct.dfinite.trees import HALF
 from sage_redct.operators.generators import Shift
@@ -131,17 +130,6 @@ def may_interlace(operator: Recurrence, period: int) -> bool:
     return count > 0 and all(coincidences(d) < count for d in range(2, period) if period % d == 0)
 
 
-def twisted(operator: Recurrence, ratio: RationalFunction) -> list[RationalFunction]:
-    """The polynomial operator for the rational multiples of a term that solve ``operator``."""
-    field, name = ratio.field, ratio.field.names[0]
-    values, scale = {}, field.one
-    for index, value in enumerate(operator):
-        values[index] = value * scale
-        scale *= ratio.shift(name, index)
-    cleared = Vector.of(field, values).primitive()
-    return [cleared[index] for index in range(len(operator))]
-
-
 def indicial_polynomial(operator: Recurrence) -> RationalFunction:
     """Its roots, in the main variable, are the degrees that rational solutions can have."""
     zero = operator[0].field.zero
@@ -153,23 +141,13 @@ def indicial_polynomial(operator: Recurrence) -> RationalFunction:
 
 def rational_solutions(operator: Recurrence, places: Places) -> list[RationalFunction]:
     """A basis, from Abramov's bound on the denominator."""
-    field, order = operator[0].field, len(operator) - 1
-    name, denominator = field.names[0], field.one
-    first, last = (
-        places.factor(field.rationalize(each.numerator)[1])
-        for each in (operator[0], operator[-1].shift(name, -order))
-    )
-    for found in by_orbit([*first, *last]).values():
-        span = places.span(found)
-        for index, place in enumerate(span):
-            below = sum(first.get(each, 0) for each in span[: index + 1])
-            above = sum(last.get(each, 0) for each in span[index:])
-            denominator *= field.fraction(place.polynomial) ** min(below, above)
+    shift = Shift(operator[0].field.names[0])
+    denominator = denominator_bound(operator, shift, places)
     top = max(integer_roots(indicial_polynomial(operator).numerator), default=0) + degree(
         denominator.numerator
     )
     check_limit("degree", top, "the degree of a rational solution")
-    cleared = twisted(operator, denominator / denominator.shift(name))
+    cleared = twisted(operator, denominator / shift.twisted(denominator))
     return [each / denominator for each in _polynomial_solutions(cleared, top)]
 
 

@@ -13,7 +13,7 @@ from itertools import combinations, product
 from math import floor, prod
 
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.places import Place
+from sage_redct.arithmetic.places import Place, Places
 from sage_redct.arithmetic.polynomials import (
     Polynomial,
     coefficients,
@@ -21,12 +21,18 @@ from sage_redct.arithmetic.polynomials import (
     irreducible_factors,
     leading_coefficient,
 )
-from sage_redct.arithmetic.powers import split_power
+from sage_redct.arithmetic.powers import power_roots, split_power
+from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.solving.local_types import Choice, LocalTypes, Recurrence, Types
-from sage_redct.dfinite.module import Module
+from sage_redct.definite.solving.local_types import (
+    Choice,
+    LocalTypes,
+    Recurrence,
+    Types,
+    denominator_bound,
+    twisted,
+)
 from sage_redct.operators.generators import Generator
-from sage_redct.reduction.system import SystemReduction
 from sage_redct.settings import check_limit
 
 # A constant, and a power of the main variable.
@@ -107,19 +113,48 @@ def _has_equal_powers(factor: Polynomial, period: int) -> bool:
     return degree((main * leading) ** period % factor) <= 0
 
 
+def _orders(operator: Recurrence, shift: Generator, position: int) -> list[int]:
+    """Those that a rational solution can have at 0, or the degrees."""
+    field, ends = operator[0].field, {i: _end(c, position) for i, c in enumerate(operator) if c}
+    level, step = (
+        (max if position else min)(size for _, size in ends.values()),
+        shift.main_step(field),
+    )
+    main = field.generator(field.names[0])
+    assert step is not None
+    indicial = sum(
+        (value * main**i for i, (value, size) in ends.items() if size == level), field.zero
+    )
+    return power_roots(indicial.numerator, field, step)
+
+
 def _rational_solutions(
-    operator: Recurrence, ratio: RationalFunction, shift: Generator
+    operator: Recurrence, ratio: RationalFunction, shift: Generator, places: Places
 ) -> list[RationalFunction]:
-    """The ``r`` for which ``r`` times a term of this ratio is a solution, as a kernel."""
-    field, order = ratio.field, len(operator) - 1
-    # The values at the indices from n on, over the term at n, follow from those from n + 1 on.
-    rows = [
-        Vector.of(field, {i + 1: ratio} if i + 1 < order else {})
-        + Vector.of(field, {0: -ratio * operator[i + 1] / operator[0]})
-        for i in range(order)
+    """A basis of the ``r`` for which ``r`` times a term of this ratio is a solution."""
+    field, operator = ratio.field, twisted(operator, ratio, shift)
+    lowest, highest = _orders(operator, shift, 0), _orders(operator, shift, -1)
+    if not (lowest and highest):
+        return []
+    denominator, main = denominator_bound(operator, shift, places), field.generator(field.names[0])
+    count = max(highest) + degree(denominator.numerator) - min(lowest) + 1
+    check_limit("degree", count, "the degree of a rational solution")
+    scale = main ** min(lowest) / denominator
+    cleared = twisted(operator, shift.twisted(scale) / scale, shift)
+    images = (
+        sum((c * shift.twisted(main**power, i) for i, c in enumerate(cleared)), field.zero)
+        for power in range(count)
+    )
+    found = dependencies(
+        [
+            Vector.reduced(field, dict(enumerate(coefficients(e.numerator))), e.denominator)
+            for e in images
+        ]
+    )
+    return [
+        scale * sum((-c * main**i for i, c in rest.items()), main**top)
+        for top, rest in found.items()
     ]
-    reduction = SystemReduction(Module(field, order, {shift: rows}), shift, shift.places(field))
-    return [vector[0] for vector in reduction.kernel()]
 
 
 def _choices(types: Types, near: Monomial, far: list[Monomial], shift: Generator) -> list[Choice]:
@@ -149,7 +184,7 @@ def _choices(types: Types, near: Monomial, far: list[Monomial], shift: Generator
     return [a + b for key, own in first.items() for a, b in product(own, second.get(key, ()))]
 
 
-def _ratios(operator: Recurrence, shift: Generator) -> Iterator[RationalFunction]:
+def _ratios(operator: Recurrence, shift: Generator, places: Places) -> Iterator[RationalFunction]:
     """Those of terms of which every solution is a rational multiple."""
     field, near = operator[0].field, _characteristic(operator, shift, 0)
     if not (near and (far := _characteristic(operator, shift, -1))):
@@ -159,7 +194,7 @@ def _ratios(operator: Recurrence, shift: Generator) -> Iterator[RationalFunction
         return field.fraction(place.polynomial, coefficients(place.polynomial)[0])
 
     local, main = (
-        LocalTypes(operator, shift, shift.places(field), representative),
+        LocalTypes(operator, shift, places, representative),
         field.generator(field.names[0]),
     )
     for constant, slope in near:
@@ -173,11 +208,12 @@ def q_solutions(
     operator: Recurrence, shift: Generator, factors: Sequence[Recurrence]
 ) -> Iterator[tuple[RationalFunction, RationalFunction]]:
     """Ratios and rational multiples that span them, for the product of ``factors``, if given."""
+    places = shift.places(operator[0].field)
     ratios = (
         ratio
         for factor in factors or [operator]
-        for ratio in (_ratios(factor, shift) if len(factor) > 1 else ())
-        if not factors or _rational_solutions(factor, ratio, shift)
+        for ratio in (_ratios(factor, shift, places) if len(factor) > 1 else ())
+        if not factors or _rational_solutions(factor, ratio, shift, places)
     )
     for ratio in dict.fromkeys(ratios):
-        yield from ((ratio, each) for each in _rational_solutions(operator, ratio, shift))
+        yield from ((ratio, each) for each in _rational_solutions(operator, ratio, shift, places))
