@@ -193,15 +193,15 @@ def test_an_unlucky_point(route, value, spoiled, monkeypatch):
 
 @pytest.mark.parametrize("route", ["relations", "vectors"])
 def test_a_false_dependence_at_the_first_point(route, monkeypatch):
-    text, genuine, seeds = "binomial(n, k)^2*x^k", modular._random_point, []
+    text, genuine, seeds = "binomial(n, k)^2*x^k", modular.random_point, []
     expected = exactly(text).gens()
 
-    def point(field, random):
-        prime, values = genuine(field, random)
+    def point(field, random, prime):
+        prime, values = genuine(field, random, prime)
         seeds.append(None)
         return prime, [1] * len(values) if len(seeds) < 5 else values
 
-    monkeypatch.setattr(modular, "_random_point", point)
+    monkeypatch.setattr(modular, "random_point", point)
     assert solved(route, text).gens() == expected
 
 

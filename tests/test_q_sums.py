@@ -252,3 +252,33 @@ def test_q_ideals_of_ore_algebra(ore_algebra):
     (telescoper,), (certificate,) = ct(ideal, first - 1)
     difference = algebra(str(telescoper)) - (first - 1) * certificate
     assert telescoper.order() == 2 and not difference.reduce(ideal.groebner_basis())
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "status"),
+    [
+        ("product(1 - q^k, k, 1, n, hold=True)", "q_pochhammer(n, q, q)", "proved"),
+        ("product(1 - q^k, k, 1, n, hold=True)", "(1 - q^k)^n", "disproved"),
+        ("product(1 + 2^k, k, 1, n, hold=True)", "q_pochhammer(n, -2, 2)", "proved"),
+        ("product(sin(k*x), k, 1, n, hold=True)", "sin(k*x)^n", "disproved"),
+        ("product(factorial(k), k, 1, n, hold=True)", "factorial(n)", "disproved"),
+        (
+            "Sum(q_binomial(n, k, q)*q^(k*(k - 1)/2)*x^k, k, 0, n)",
+            "product(1 + x*q^j, j, 0, n - 1, hold=True)",
+            "proved",
+        ),
+        (
+            "Sum(x^k/product(1 - q^j, j, 1, k, hold=True), k, 0, oo)",
+            "product(1/(1 - x*q^j), j, 0, oo, hold=True)",
+            "proved",
+        ),
+    ],
+)
+def test_a_product_binds_its_index(left, right, status):
+    assert prove_identity(parse(left), parse(right)).status == status
+
+
+def test_the_poles_of_a_closed_form_are_listed():
+    total = definite_sum(parse("q_binomial(n - 3, k, q)*q^(k*(k - 1)/2)*x^k"), k, 0, n)
+    form = total.closed_form()
+    assert any(each.lhs().subs(x=-(q**3)).is_trivial_zero() for each in form.exceptions)

@@ -26,11 +26,10 @@ FIRST_SIZE = 8
 ENTRY, TERM = 1e-8, 3e-7
 
 
-def _random_point(field: Field, random: Random) -> tuple[int, list[int]]:
-    """A prime and values modulo it that satisfy the minimal polynomials."""
+def random_point(field: Field, random: Random, prime: int) -> tuple[int, list[int]]:
+    """This prime or a smaller one, and values modulo it that satisfy the minimal polynomials."""
     from sage.arith.misc import previous_prime
 
-    prime = random.choice(PRIMES)
     while True:
         point = [random.randrange(prime) for _ in range(field.context.nvars())]
         for name, modulus in reversed(field.moduli.items()):
@@ -55,7 +54,7 @@ class Span:
 
     def __init__(self, field: Field, random: Random) -> None:
         self.random = random
-        self._prime, self._point = _random_point(field, random)
+        self._prime, self._point = random_point(field, random, random.choice(PRIMES))
         # The images in echelon form. Spare rows and columns save Sage the making of new parents.
         self._echelon = _matrix_space(self._prime, FIRST_SIZE).zero_matrix()
         self._columns: dict[Any, int] = {}

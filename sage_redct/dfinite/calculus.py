@@ -62,6 +62,8 @@ def derivative(tree: Tree, name: str) -> Tree:
         return inner + derivative(exponent, name) * call("log", base) * tree
     if head in BINDERS:
         return _under_the_sign(tree, name)
+    if head == "product":
+        raise NotImplementedError(f"cannot differentiate {describe(tree)}")
     if held := spelled_out(tree):
         return derivative(held, name)
     slopes = ((index, derivative(argument, name)) for index, argument in enumerate(arguments))

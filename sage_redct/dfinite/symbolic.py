@@ -39,6 +39,7 @@ from sage_redct.dfinite.trees import (
     INFINITY,
     MINUS_INFINITY,
     ONE,
+    SCOPES,
     ZERO,
     Tree,
     add,
@@ -177,7 +178,7 @@ def _constants() -> dict[str, Any]:
 
 def is_reserved(name: str) -> bool:
     """Whether Sage, or this package, has a function of this name."""
-    own = (*BINDERS, "product", "number", "symbol", "big_o", "power_series")
+    own = (*SCOPES, "number", "symbol", "big_o", "power_series")
     is_recorded = bool(record_of(name).name) and not record_of(name).is_private
     return name in own or is_recorded or hasattr(import_module("sage.functions.all"), name)
 
@@ -286,7 +287,7 @@ def to_symbolic(tree: Tree) -> Any:
         upper, lower = arguments[: shape[0]], arguments[shape[0] : -1]
         return symbolic_function("hypergeometric", 3)(upper, lower, arguments[-1])
     function = symbolic_function(head, len(arguments))
-    if head in (*BINDERS, "product") or _sage_would_misread(tree):
+    if head in SCOPES or _sage_would_misread(tree):
         return function(*arguments, hold=True)
     return SR(function(*arguments))
 

@@ -24,6 +24,8 @@ from sage_redct.settings import check_limit
 
 # Their arguments are the body, the bound variable and the two bounds.
 BINDERS = ("sum", "integrate")
+# A product binds its index too, but nothing telescopes it.
+SCOPES = (*BINDERS, "product")
 # How many recent numbers, sums and products are kept for reuse.
 REMEMBERED = 16384
 # The most nested calls that one level of a tree costs, and those kept for callers and leaves.
@@ -65,7 +67,7 @@ class Tree:
         self.symbols: frozenset[str]
         if head == "symbol":
             self.symbols = frozenset((value,))
-        elif head in BINDERS:
+        elif head in SCOPES:
             body, variable, lower, upper = arguments
             self.symbols = (body.symbols - variable.symbols) | lower.symbols | upper.symbols
         else:
@@ -162,7 +164,7 @@ class Tree:
             return self
         if self.head == "symbol":
             return as_tree(values[self.value])
-        if self.head not in BINDERS:
+        if self.head not in SCOPES:
             return self.mapped(lambda argument: argument.at(values))
         body, variable, lower, upper = self.arguments
         inner = {name: as_tree(values[name]) for name in self.symbols if name in values}
@@ -173,7 +175,7 @@ class Tree:
 
     def _at_keeping_zeros(self, values: Mapping[str, Operand]) -> Tree:
         """For the body of a sum: whether its terms exist is decided when they are added."""
-        if self.head in ("symbol", *BINDERS) or self.symbols.isdisjoint(values):
+        if self.head in ("symbol", *SCOPES) or self.symbols.isdisjoint(values):
             return self.at(values)
         arguments = tuple(argument._at_keeping_zeros(values) for argument in self.arguments)
         if self.head in ("*", "^"):

@@ -32,10 +32,15 @@ def normalized(operator: Vector) -> Vector:
     if not operator:
         return operator
     top = leading_monomial(operator)
-    result = (operator.monic(top) if operator.field.moduli else operator).primitive()
+    return with_positive_lead(
+        (operator.monic(top) if operator.field.moduli else operator).primitive()
+    )
+
+
+def with_positive_lead(operator: Vector) -> Vector:
     # Sage orders the terms of a coefficient by degrevlex too.
-    _, sign = max(result.entries[top].terms(), key=lambda term: degrevlex(term[0]))
-    return result if sign > 0 else -result
+    terms = operator.entries[leading_monomial(operator)].terms()
+    return operator if max(terms, key=lambda term: degrevlex(term[0]))[1] > 0 else -operator
 
 
 class Orbit:
@@ -95,6 +100,10 @@ class Algebra(NamedTuple):
         positions = {generator: index for index, generator in enumerate(source.generators)}
         for generator in source.used_by(operator):
             if generator not in self.generators:
+                for own in (each for each in self.generators if each.name == generator.name):
+                    raise NotImplementedError(
+                        f"there are two operators {own.name} here, with different bases"
+                    )
                 names = ", ".join(each.name for each in self.generators) or "none"
                 raise ValueError(f"{generator.name} is not among the operators ({names})")
         return convert(operator, self.field).rekeyed(

@@ -36,7 +36,7 @@ from sage_redct.operators.parsing import MissingPowerError, names_in, parse
 
 def operator_algebra(operators: Any, parameters: Any = None) -> Any:
     """
-    The algebra of some shifts and derivations, over rational functions.
+    The algebra of some shifts, q-shifts and derivations, over rational functions.
 
     It is ore_algebra's where that package is installed, and a minimal built-in one otherwise.
 

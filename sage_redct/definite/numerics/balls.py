@@ -158,6 +158,8 @@ class Evaluator:
         if head in BINDERS:
             rule = self.sum if head == "sum" else self.integral
             return lambda values: rule(tree, values)
+        if head == "product":
+            return lambda values: self._product(tree, values)
         if head == "^":
             return self._compile_power(*tree.arguments)
         if record.rewrite and not record.ball:
@@ -173,6 +175,16 @@ class Evaluator:
                 ball, [acb(part(values)) for part in parts], bool(record.equations)
             )
         return lambda values: UNKNOWN
+
+    def _product(self, held: Tree, values: Values) -> Value:
+        body, index, *ends = held.arguments
+        lower, upper = (self.function(end)(values) for end in ends)
+        if not all(isinstance(end, fmpq) and end.q == 1 for end in (lower, upper)):
+            return UNKNOWN
+        self.spend(max(int(upper - lower), 0))
+        positions = map(fmpq, range(int(lower), int(upper) + 1))
+        factors = (self.function(body)({**values, index.value: each}) for each in positions)
+        return reduce(mul, factors, fmpq(1))
 
     def _call(self, ball: Callable[..., Value], arguments: list[Value], has_index: bool) -> Value:
         if not all(each.is_finite() for each in arguments):

@@ -25,6 +25,7 @@ from sage_redct.dfinite.records.q_analogues import Q_HEADS
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import (
     BINDERS,
+    INFINITY,
     ONE,
     ZERO,
     Tree,
@@ -37,6 +38,7 @@ from sage_redct.dfinite.trees import (
     tree_of,
 )
 from sage_redct.effort import spend
+from sage_redct.errors import NotDFiniteError
 from sage_redct.settings import check_limit
 
 
@@ -105,9 +107,24 @@ class _Evaluator:
         try:
             if head in BINDERS:
                 return self.region.context.resolve(tree.at(self.values), self.region)
+            if head == "product":
+                return self.product(tree.at(self.values))
             return self.call(tree.mapped(self.index))
         except ZeroDivisionError:
             raise UndefinedTermError(f"{describe(tree)} is undefined") from None
+
+    def product(self, held: Tree) -> Tree:
+        """One that no known function spells: it has a value only for a fixed number of factors."""
+        body, index, *ends = held.arguments
+        lower, upper = (regular(end, self.region) for end in ends)
+        if (count := (upper - lower + 1).integer) is None:
+            self.region.prefer_points()
+            if RegionFacts(self.region).moves(held) or INFINITY not in ends:
+                raise NotDFiniteError(f"no closed form is known for {describe(held)}")
+            return held
+        check_limit("pole_distance", count, "the number of factors")
+        positions = ({index.value: lower + step} for step in range(count))
+        return multiply(*(regular(body, self.region, each) for each in positions))
 
     def index(self, tree: Tree) -> Tree:
         """The value, expanded so that a linear form looks like one."""

@@ -153,7 +153,7 @@ class Piecewise:
 def _in_class(
     reader: Reader, value: RationalFunction, name: str, residue: int, period: int
 ) -> RationalFunction:
-    """With ``(n - residue)/period`` for ``n``. The field gets those roots of powers that it needs."""
+    """With ``(n - residue)/period`` for ``n``. The field gets the roots of powers it needs."""
     field = reader.field
 
     def moved(polynomial: Polynomial, powers: list[str]) -> RationalFunction:

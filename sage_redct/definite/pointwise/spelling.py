@@ -2,19 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors
+from sage_redct.dfinite.q_bases import step_of
 from sage_redct.dfinite.reader import scalar_of
+from sage_redct.dfinite.records.q_analogues import ENDLESS, pochhammer
 from sage_redct.dfinite.trees import (
-    BINDERS,
     HALF,
     INFINITY,
     MINUS_INFINITY,
+    ONE,
+    SCOPES,
     ZERO,
     Tree,
+    add,
     call,
     multiply,
     number,
+    symbol,
     tree_of,
 )
 from sage_redct.errors import NotDFiniteError
@@ -32,7 +38,7 @@ def bound_symbols(tree: Tree) -> list[str]:
         if part.head in ("sum", "product"):
             for end in part.arguments[:1:-1]:
                 found.update(dict.fromkeys(sorted(end.symbols - bound)))
-        binds = part.head in (*BINDERS, "product")
+        binds = part.head in SCOPES
         for position, argument in enumerate(part.arguments):
             visit(argument, bound | part.arguments[1].symbols if binds and position < 2 else bound)
 
@@ -40,23 +46,68 @@ def bound_symbols(tree: Tree) -> list[str]:
     return list(found)
 
 
+def _slope(exponent: Tree, name: str) -> Tree | None:
+    """If it is linear in a variable."""
+    with suppress(NotDFiniteError, ZeroDivisionError):
+        slope = tree_of(scalar_of(exponent.at({name: 1}) - exponent.at({name: 0})))
+        if scalar_of(exponent - exponent.at({name: 0}) - slope * symbol(name)) == 0:
+            return slope
+    return None
+
+
+class _QFactor(NamedTuple):
+    """The values of a factor are ``scale * (1 - start * base^k)^exponent`` for ``k >= 0``."""
+
+    scale: Tree
+    start: Tree
+    base: Tree
+    exponent: Tree
+
+
+def _q_factor(factor: Tree, name: str, lower: Tree) -> _QFactor | None:
+    binomial, exponent = factor.arguments if factor.head == "^" else (factor, ONE)
+    moving = [each for each in binomial.operands("+") if name in each.symbols]
+    fixed = add(*(each for each in binomial.operands("+") if each not in moving))
+    if len(moving) != 1 or fixed == ZERO or exponent.integer is None:
+        return None
+    base = ONE
+    for each in (each for each in moving[0].operands("*") if name in each.symbols):
+        is_power = each.head == "^" and name not in each.arguments[0].symbols
+        if not (is_power and (slope := _slope(each.arguments[1], name))):
+            return None
+        base *= each.arguments[0] ** slope
+    start = -moving[0].at({name: lower}) / fixed
+    return step_of(base) and _QFactor(fixed**exponent, start, base, exponent)
+
+
+def _endless(body: Tree, name: str, lower: Tree) -> Tree | None:
+    scale, parts = ONE, []
+    for factor in body.operands("*"):
+        if name not in factor.symbols:
+            scale *= factor
+        elif (own := _q_factor(factor, name, lower)) and (step_of(own.base) or (0, 0))[1] > 0:
+            scale *= own.scale
+            parts.append(call(ENDLESS, own.start, own.base) ** own.exponent)
+        else:
+            return None
+    return multiply(*parts) if scale == ONE else None
+
+
 def _over_range(factor: Tree, name: str, lower: Tree, count: Tree) -> Tree | None:
-    """The product of ``count`` values of one factor, if gamma functions give it."""
+    """The product of ``count`` values of one factor, if gamma functions or q-products give it."""
     if name not in factor.symbols:
         return factor**count
     if factor.head == "^" and name not in factor.arguments[0].symbols:
         base, exponent = factor.arguments
-        slope = exponent.at({name: 1}) - exponent.at({name: 0})
-        is_linear = (
-            scalar_of(exponent - exponent.at({name: 0}) - slope * Tree("symbol", value=name)) == 0
-        )
-        return (
-            base ** (count * (exponent.at({name: lower}) + slope * (count - 1) / 2))
-            if is_linear
-            else None
-        )
+        if (slope := _slope(exponent, name)) is None:
+            return None
+        return base ** (count * (exponent.at({name: lower}) + slope * (count - 1) / 2))
+    if own := _q_factor(factor, name, lower):
+        return own.scale**count * pochhammer(count, own.start, own.base) ** own.exponent
     value = scalar_of(factor, [Shift(name)])
     field, factors, rest = value.field, [], value
+    if field.powers_in(name):
+        return None
     for polynomial, sign in ((value.numerator, 1), (value.denominator, -1)):
         for part, multiplicity in irreducible_factors(polynomial):
             if degree(part) > 2:
@@ -79,8 +130,10 @@ def _negated_roots(monic: list[Tree]) -> list[Tree]:
 
 def _product(tree: Tree) -> Tree:
     body, index, lower, upper = tree.arguments
-    if lower == MINUS_INFINITY or upper == INFINITY:
+    if lower == MINUS_INFINITY:
         return tree
+    if upper == INFINITY:
+        return _endless(body, index.value, lower) or tree
     count = upper - lower + 1
     if count.integer is not None and count.integer <= SHORT:
         return multiply(*(body.at({index.value: lower + step}) for step in range(count.integer)))
@@ -146,7 +199,7 @@ def as_in_books(tree: Tree, integers: frozenset[str], indices: tuple[str, ...] =
     """
     if not tree.contains(lambda part: part.head in ("gamma", "product")):
         return tree
-    if tree.head in (*BINDERS, "product"):
+    if tree.head in SCOPES:
         body, index, *bounds = tree.arguments
         others = tuple(name for name in indices if name != index.value)
         inner = others if tree.head == "integrate" else (*others, index.value)

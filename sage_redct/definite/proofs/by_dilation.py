@@ -38,6 +38,8 @@ def _is_multiple(tree: Tree, name: str) -> bool:
 
 
 def _is_nonnegative(form: Tree, indices: frozenset[str]) -> bool:
+    if form.head == "max":
+        return all(_is_nonnegative(each, indices) for each in form.arguments)
     terms = form.linear()
     return (
         terms is not None
@@ -158,7 +160,7 @@ def by_dilation(claim: Claim, name: str, base: Base, decide: Decide) -> Outcome:
         return undecided("", Progress.NOTHING, "")
     orders = _orders(equation, base) if equation.order else []
     if any(orders):
-        reason = f"The series in {name} would have to be compared up to order {max(orders)}."
+        reason = f"The equation leaves the coefficient of {name}^{max(orders)} open."
         return undecided(reason, Progress.NO_SERIES, "Try the identity for a finite sum.")
     steps = [
         f"Both sides are analytic at {name} = 0, and their difference has no order there but 0."

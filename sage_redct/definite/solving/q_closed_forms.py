@@ -20,6 +20,7 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.boundary.equations import Equation
 from sage_redct.definite.pointwise.residue_classes import in_class, period_index
 from sage_redct.definite.solving.closed_forms import Solved, Values
+from sage_redct.definite.solving.exceptional_values import of_form
 from sage_redct.definite.solving.q_petkovsek import may_interlace, q_solutions
 from sage_redct.definite.solving.sections import SectionRecurrence, in_steps_of
 from sage_redct.dfinite.formulas import FunctionProduct
@@ -257,7 +258,8 @@ def q_closed_form(equation: Equation, start: int, values: Values) -> Solved | No
         else:
             leading = irreducible_factors(equation.operator.entries[order,])
             degenerate = [polynomial_tree(factor, field) for factor, _ in leading]
-            return Solved(*_interlaced(fits, name), [None], degenerate)
+            tree, _, first = _interlaced(fits, name)
+            return Solved(tree, name, first, [None, *of_form(tree, name, first)], degenerate)
     return None
 
 
