@@ -15,6 +15,7 @@ from sage_redct.coefficients.entry import (
 from sage_redct.coefficients.representation import residue_representation
 from sage_redct.definite.entry import definite_integral, definite_sum
 from sage_redct.definite.proofs.entry import prove_identity
+from sage_redct.determinants.entry import prove_determinant
 from sage_redct.errors import (
     LimitExceededError,
     NotDFiniteError,
@@ -22,6 +23,7 @@ from sage_redct.errors import (
     TelescopingError,
     UndefinedSumError,
 )
+from sage_redct.guessing.entry import guess_ideal
 from sage_redct.operators.interface import operator_algebra
 from sage_redct.reduction.morphism import canonical_form
 from sage_redct.settings import limits
@@ -51,11 +53,13 @@ __all__ = [
     "definite_integral",
     "definite_sum",
     "diagonal",
+    "guess_ideal",
     "hadamard_product",
     "limits",
     "operator_algebra",
     "order_bound",
     "positive_part",
+    "prove_determinant",
     "prove_identity",
     "residue",
     "residue_representation",

@@ -119,7 +119,14 @@ def _remarks(outcome: Outcome, claim: Claim) -> list[str]:
 
 def verdict_of(outcome: Outcome, claim: Claim, premises: Premises) -> Verdict:
     steps = outcome.steps if outcome else [*outcome.steps, *_remarks(outcome, claim)]
+    verdict = plain_verdict(replace(outcome, steps=steps), premises)
+    bases = generic_bases(q_bases(claim.difference, claim.integers)) if outcome else []
     integers = [to_symbolic(symbol(name)) for name in claim.integers]
+    return replace(verdict, integers=integers, _bases=bases)
+
+
+def plain_verdict(outcome: Outcome, premises: Premises) -> Verdict:
+    steps, integers = outcome.steps, [to_symbolic(symbol(name)) for name in premises.integers]
     if outcome.status == "undecided":
         return Verdict(outcome.status, [*steps, outcome.advice], integers=integers)
     conditions = {
@@ -134,5 +141,4 @@ def verdict_of(outcome: Outcome, claim: Claim, premises: Premises) -> Verdict:
         conditions,
         list(outcome.ledger.gaps),
         integers,
-        _bases=generic_bases(q_bases(claim.difference, claim.integers)) if outcome else [],
     )

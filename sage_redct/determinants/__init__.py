@@ -1,0 +1,1 @@
+"""Zeilberger's holonomic ansatz for determinants. See docs/proofs.md."""

@@ -1,0 +1,77 @@
+"""The leading minors of a matrix and its cofactors, computed directly."""
+
+from typing import NamedTuple
+
+from sage_redct.arithmetic.field import Field, RationalFunction
+from sage_redct.arithmetic.vectors import Vector, combine
+from sage_redct.definite.solving.zero_test import value_at
+from sage_redct.determinants.setting import AnsatzError, Setting
+from sage_redct.dfinite.reader import Reader, with_reader
+from sage_redct.dfinite.symbolic import describe
+from sage_redct.dfinite.trees import Tree
+from sage_redct.progress import report
+
+# The most terms in the cofactors of one size. Only those with parameters come near it.
+MOST_TERMS = 300_000
+
+
+class Step(NamedTuple):
+    """The last row's cofactors over the last of them, and the quotient of two determinants."""
+
+    cofactors: Vector
+    pivot: RationalFunction
+
+
+def _product(row: Vector, column: Vector) -> RationalFunction:
+    pairs = (
+        entry * row.entries[key] for key, entry in column.entries.items() if key in row.entries
+    )
+    return row.field.fraction(sum(pairs, 0 * row.field.unit), row.denominator * column.denominator)
+
+
+class Minors:
+    """``steps[n - 1]`` is for the size ``n``. They end with the first determinant that is 0."""
+
+    def __init__(self, entry: Tree, setting: Setting) -> None:
+        self._entry, self._setting = entry, setting
+        self._entries: dict[tuple[int, int], Tree] = {}
+        self.steps: list[Step] = []
+
+    @property
+    def field(self) -> Field:
+        return self.steps[0].pivot.field
+
+    def _at(self, i: int, j: int) -> Tree:
+        if (i, j) not in self._entries:
+            row, column = self._setting.row, self._setting.column
+            value = value_at(self._entry, {row: i, column: j}, self._setting.context, normal=False)
+            if value is None:
+                raise ValueError(
+                    f"the entry {describe(self._entry)} does not exist "
+                    f"at {row} = {i}, {column} = {j}"
+                )
+            self._entries[i, j] = value
+        return self._entries[i, j]
+
+    def _extended(self, reader: Reader, size: int) -> list[Step]:
+        field, indices = reader.field, range(size)
+        rows = [
+            Vector.of(field, {j: reader.scalar(self._at(i, j)) for j in indices}) for i in indices
+        ]
+        is_same = bool(self.steps) and self.field.names == field.names
+        steps = list(self.steps) if is_same and self.field.meanings == field.meanings else []
+        while len(steps) < size and (not steps or steps[-1].pivot):
+            report("computing minors")
+            cofactors = Vector.unit(field, len(steps))
+            for row, (earlier, pivot) in zip(rows, steps, strict=False):
+                if excess := _product(row, cofactors):
+                    cofactors = combine(field, [cofactors.term(), earlier.term(-excess / pivot)])
+            if sum(map(len, cofactors.polynomials())) > MOST_TERMS:
+                raise AnsatzError(f"the cofactors of size {len(steps) + 1} are too large to go on")
+            steps.append(Step(cofactors, _product(rows[len(steps)], cofactors)))
+        return steps
+
+    def extend(self, size: int) -> None:
+        if size > len(self.steps):
+            parameters = sorted(self._entry.symbols - {self._setting.row, self._setting.column})
+            self.steps = with_reader(lambda reader: self._extended(reader, size), parameters)

@@ -1,0 +1,1 @@
+"""Equations that fit given values. Nothing here proves anything."""
