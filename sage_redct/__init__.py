@@ -34,7 +34,8 @@ from sage_redct.telescoping.classical import (
     order_bound,
     wz_certificate,
 )
-from sage_redct.telescoping.entry import annihilator, ct, declare_function, telescoping_ideal
+from sage_redct.telescoping.declaration import declare_function
+from sage_redct.telescoping.entry import annihilator, ct, telescoping_ideal
 
 __all__ = [
     "LimitExceededError",

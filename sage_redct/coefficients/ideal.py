@@ -79,9 +79,9 @@ class CoefficientIdeal(IteratedIdeal):
 
 def _restore_coefficient_ideal(data: dict[str, Any]) -> CoefficientIdeal:
     """Saved files name this function: it must stay here."""
-    loader, written = storage.Loader(), data["expansion"]
-    result = CoefficientIdeal(*restored_parts(data, loader))
-    result._restore_earlier(data, loader)
-    result._expansion = written and Expansion(loader.tree(written[0]), *written[1:])
+    written = data["expansion"]
+    result = CoefficientIdeal(*restored_parts(data))
+    result._restore_earlier(data)
+    result._expansion = written and Expansion(storage.read_tree(written[0]), *written[1:])
     result._subject = data["subject"]
     return result

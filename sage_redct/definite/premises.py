@@ -17,7 +17,7 @@ from sage_redct.definite.pointwise.implications import Knowledge, essential
 from sage_redct.definite.pointwise.witnesses import Point, points
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import BINDERS, Tree, fresh_symbol, symbol
-from sage_redct.telescoping.storage import Loader, write_tree
+from sage_redct.telescoping.storage import read_tree, write_tree
 
 
 class Premises:
@@ -101,9 +101,9 @@ def write_given(given: Given) -> tuple[Any, ...]:
     return SIGNS[relation.operator()], sides, text, found
 
 
-def read_given(data: Any, loader: Loader) -> Given:
+def read_given(data: Any) -> Given:
     sign, sides, text, found = data
     compare = next(each for each in SIGNS if SIGNS[each] == sign)
-    relation = compare(*(held_symbolic(loader.tree(side)) for side in sides))
-    conditions = tuple(Condition(Kind[kind], loader.tree(value)) for kind, value in found)
+    relation = compare(*(held_symbolic(read_tree(side)) for side in sides))
+    conditions = tuple(Condition(Kind[kind], read_tree(value)) for kind, value in found)
     return Given(Statement(relation, text), conditions)

@@ -579,7 +579,6 @@ class Definite(SageObject):
 def _restore(data: dict[str, Any]) -> Definite:
     """Saved files name this function: it must stay here."""
     storage.check_version(data)
-    loader = storage.Loader()
-    given = [read_given(each, loader) for each in data.get("assuming", ())]
+    given = [read_given(each) for each in data.get("assuming", ())]
     generators = tuple(map(generator_named, data["generators"]))
-    return Definite(loader.tree(data["held"]), generators, None, given)
+    return Definite(storage.read_tree(data["held"]), generators, None, given)

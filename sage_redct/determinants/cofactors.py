@@ -13,13 +13,13 @@ from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.definite.boundary.common_telescopers import linear_value
 from sage_redct.definite.pointwise.denominators import avoid_zeros
 from sage_redct.determinants.lines import Lines, at, value_of
 from sage_redct.determinants.minors import Minors
 from sage_redct.determinants.setting import AnsatzError, Margins, Setting
 from sage_redct.dfinite.module import Matrix, quotient_by
 from sage_redct.dfinite.trees import Tree, number
-from sage_redct.definite.boundary.common_telescopers import linear_value
 from sage_redct.guessing.fitting import Table
 from sage_redct.guessing.search import Bounds, guess
 from sage_redct.operators.algebra import Algebra

@@ -3,11 +3,10 @@
 from numbers import Integral
 from typing import Any
 
-from sage_redct.definite.pointwise.cells import Cell
-from sage_redct.definite.pointwise.integer_regions import CutError, PeriodError, PointwiseError
+from sage_redct.definite.pointwise.integer_regions import PeriodError
 from sage_redct.definite.pointwise.spelling import as_in_books
 from sage_redct.definite.premises import Premises
-from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
+from sage_redct.definite.proofs.claim import Outcome, Progress, undecided
 from sage_redct.definite.proofs.judging import plain_verdict
 from sage_redct.definite.proofs.verdict import Verdict
 from sage_redct.determinants.proof import FIRST_GUESS, Ansatz, Decided

@@ -1,6 +1,5 @@
 """The three identities of the ansatz, up to their initial values."""
 
-from collections.abc import Callable
 from functools import partial
 
 from sage_redct.arithmetic.conversion import convert

@@ -4,12 +4,10 @@ from functools import reduce
 from math import inf
 
 from sage_redct.arithmetic.conversion import convert, join
-from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.definite.premises import Premises
-from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
+from sage_redct.definite.proofs.claim import Claim, Outcome
 from sage_redct.definite.proofs.judging import judged
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.determinants.cofactors import MOST_STARTS, Cofactors, field_for

@@ -1,6 +1,6 @@
 """The quotient of the claimed values for two consecutive sizes."""
 
-from sage_redct.definite.pointwise.denominators import is_nonzero
+from sage_redct.definite.pointwise.denominators import avoid_zeros, is_nonzero
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
 from sage_redct.definite.pointwise.integer_regions import (
     CutError,
@@ -15,7 +15,6 @@ from sage_redct.determinants.setting import AnsatzError, Setting
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ONE, Tree, call, fresh_symbol, multiply, symbol
-from sage_redct.definite.pointwise.denominators import avoid_zeros
 
 
 def _unit(tree: Tree, region: Region) -> Tree:

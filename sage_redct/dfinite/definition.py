@@ -1,14 +1,26 @@
 """A function of formal indices and arguments, given by the module that holds it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
+from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.module import Module, quotient_by
 from sage_redct.dfinite.trees import Tree, base_tree, call
 from sage_redct.operators.algebra import Monomial
 from sage_redct.operators.generators import Generator, QShift
 from sage_redct.operators.groebner import Divisors
+
+
+class Values(Protocol):
+    """Those of a sequence, which has them from ``origin`` on."""
+
+    origin: Monomial
+
+    def is_inside(self, index: Monomial) -> bool: ...
+
+    def value(self, index: Monomial) -> Tree: ...
 
 
 @dataclass(eq=False, repr=False)
@@ -28,11 +40,17 @@ class Definition:
     analytic: bool = False
     parameters: frozenset[str] = frozenset()
     equations: Divisors | None = None
-    # The sum or integral that the function is, if it is one.
+    # The sum, the integral or the call that the function is, if it is one.
     held: Tree | None = None
     elementary: int = 0
     # What ``vector`` is to be multiplied by, where the function's own relations hold radicals.
     factor: Callable[[Sequence[Tree]], Tree] | None = None
+    values: Values | None = None
+    # For the values, the matrix of a generator holds only off the zeros of its guard.
+    guards: dict[Generator, Polynomial] = field(default_factory=dict)
+    # Of a declared function: its saved form, and the Sage function that stands for it alone.
+    saved: tuple[Any, ...] = ()
+    sage: Any = None
 
     def __repr__(self) -> str:
         return self.name
@@ -90,3 +108,8 @@ def defined_by(name: str, equations: Divisors) -> Definition:
         equations=equations,
     )
     return definition
+
+
+def values_of(tree: Tree) -> Values | None:
+    """If it is a call of a sequence with initial values."""
+    return tree.head.values if isinstance(tree.head, Definition) else None

@@ -149,6 +149,8 @@ class _Defined:
                 matrix = module.matrices[generator] if offset > 0 else module.inverse(generator)
                 images = _stepped(generator, module.field, images, -int(offset < 0))
                 guards += (field.evaluate(row.denominator, images).numerator for row in matrix)
+                if guard := self.definition.guards.get(generator):
+                    guards.append(field.evaluate(guard, images).inverse().denominator)
                 rows = [row.substitute(field, images).times(rows) for row in matrix]
                 images = _stepped(generator, module.field, images, int(offset > 0))
         return rows, guards

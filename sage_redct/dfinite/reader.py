@@ -312,6 +312,13 @@ class Reader:
     def _defined(
         self, tree: Tree, definition: Definition, arguments: list[RationalFunction]
     ) -> Formula:
+        index = tuple(each.integer for each in tree.arguments if each.integer is not None)
+        if (
+            definition.values
+            and len(index) == len(arguments)
+            and definition.values.is_inside(index)
+        ):
+            return self.read(definition.values.value(index))
         if moving := definition.parameters & self.ring.moving:
             raise _unknown(tree, f"its equations do not say how it depends on {min(moving)}")
         for generator, argument in zip(definition.generators, arguments, strict=True):

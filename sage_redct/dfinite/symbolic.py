@@ -15,6 +15,7 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, parent
 from sage.symbolic.constants import catalan, euler_gamma, pi
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -107,6 +108,13 @@ def _operands(expression: Any) -> list[Any]:
     return [] if head is None else operands
 
 
+def _declared(head: Any) -> Definition | None:
+    """An abstract function stands for the latest declaration of its name."""
+    if not isinstance(head, SymbolicFunction):
+        return None
+    return getattr(head, "definition", None) or declarations.get(head.name())
+
+
 def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
     head = expression.operator()
     if head is None:
@@ -121,9 +129,13 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
         return multiply(*arguments)
     if head is operator.pow:
         return power(*arguments)
-    if isinstance(head, FDerivativeOperator) and head.function().name() in declarations:
+    if isinstance(head, FDerivativeOperator) and (function := _declared(head.function())):
         orders = tuple(head.parameter_set().count(index) for index in range(len(arguments)))
-        return Tree(Derivative(declarations[head.function().name()], orders), arguments)
+        return Tree(Derivative(function, orders), arguments)
+    if function := _declared(head):
+        if len(arguments) != len(function.generators):
+            raise ValueError(f"{name} was declared with {len(function.generators)} arguments")
+        return Tree(function, arguments)
     if name in BINDERS and len(arguments) != 4:
         raise NotImplementedError(f"the integral {expression} needs bounds")
     if len(arguments) == 1 and name in ("psi", "harmonic_number"):
@@ -140,11 +152,11 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
             return airy_derivative(name, order, arguments[1])
     name = name or str(head)
     record = record_of(name)
-    if record.name and name not in declarations and record.arity != len(arguments):
+    if record.name and record.arity != len(arguments):
         # A namesake with other arguments, such as airy_ai(a, x), is another function.
         name += f"_of_{len(arguments)}"
     _foreign[name] = head
-    return Tree(declarations.get(name, name), arguments)
+    return Tree(name, arguments)
 
 
 def _leaf(expression: Any) -> Tree:
@@ -195,6 +207,13 @@ def symbolic_function(name: str, count: int) -> Any:
         return import_module("sage.symbolic.integration.integral").definite_integral
     known = getattr(import_module("sage.functions.all"), name, None) or _foreign.get(name)
     return known or function_factory(name, count)
+
+
+def function_for(definition: Definition) -> Any:
+    is_abstract = declarations.get(definition.name) is definition and not definition.values
+    if definition.sage is None or is_abstract:
+        return function_factory(definition.name, len(definition.generators))
+    return definition.sage
 
 
 @cache
@@ -277,10 +296,9 @@ def to_symbolic(tree: Tree) -> Any:
         return arguments[0] ** arguments[1]
     if isinstance(head, Derivative):
         positions = [index for index, order in enumerate(head.orders) for _ in range(order)]
-        function = function_factory(head.function.name, len(arguments))
-        return FDerivativeOperator(function, positions)(*arguments)
+        return FDerivativeOperator(function_for(head.function), positions)(*arguments)
     if isinstance(head, Definition):
-        return function_factory(head.name, len(arguments))(*arguments)
+        return SR(function_for(head)(*arguments))
     if not arguments:
         return _constants().get(head, _foreign.get(head, SR.symbol(head)))
     if shape := hypergeometric_shape(head):

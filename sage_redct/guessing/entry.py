@@ -73,7 +73,7 @@ class GuessedIdeal(DFiniteIdeal):
 def _restore_guess(data: dict[str, Any]) -> GuessedIdeal:
     """Saved files name this function: it must stay here."""
     storage.check_version(data)
-    return GuessedIdeal(Divisors(*storage.Loader().operators(data["basis"])), data["checks"])
+    return GuessedIdeal(Divisors(*storage.read_operators(data["basis"])), data["checks"])
 
 
 def guess_ideal(

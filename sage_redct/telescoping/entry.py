@@ -5,12 +5,9 @@ from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
-from sage.symbolic.function_factory import function_factory
-
-from sage_redct.dfinite.definition import defined_by
 from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.module import Presentation, quotient_by
-from sage_redct.dfinite.symbolic import declarations, is_reserved, to_tree
+from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree
 from sage_redct.interpolation.workers import running_on
 from sage_redct.operators import ore
@@ -21,7 +18,6 @@ from sage_redct.operators.generators import (
     QShift,
     Shift,
     checked,
-    split_names,
     variable_name,
 )
 from sage_redct.operators.groebner import groebner_basis, trimmed
@@ -46,7 +42,7 @@ def is_ideal(value: Any) -> bool:
     )
 
 
-def _as_ideal(value: Any, generators: tuple[Generator, ...]) -> DFiniteIdeal:
+def as_ideal(value: Any, generators: tuple[Generator, ...]) -> DFiniteIdeal:
     if isinstance(value, DFiniteIdeal):
         return value
     basis = basis_of([value] if is_operator(value) else value, generators)
@@ -86,7 +82,7 @@ def as_named(function: Any, bounds: Sequence[Generator], operators: Any) -> list
     """A sum over a variable that has a q-shift is a sum over its q-shifts."""
     known = list(read_generators(operators))
     if is_ideal(function) and not isinstance(function, list | tuple):
-        known += _as_ideal(function, ())._presentation.module.algebra.generators
+        known += as_ideal(function, ())._presentation.module.algebra.generators
     elif is_ideal(function):
         known += generators_in(function, known)
     own = {each.variable: each for each in known if isinstance(each, QShift)}
@@ -120,7 +116,7 @@ def several_posed(
     free = free_generators(operators, *bounds)
     if not is_ideal(function):
         return to_tree(function), free
-    presentation = _as_ideal(function, (*bounds, *free))._presentation
+    presentation = as_ideal(function, (*bounds, *free))._presentation
     available = presentation.module.algebra.generators
     free = tuple(next((own for own in available if own.name == g.name), g) for g in free)
     _require((*bounds, *free), available)
@@ -153,7 +149,7 @@ def annihilator(function: Any, operators: Any = None) -> DFiniteIdeal:
         if operators is None:
             raise TypeError('name the operators, such as "Sn Dx"')
         return DFiniteIdeal(None, present(to_tree(function), generators)[0])
-    basis = _as_ideal(function, generators)._proved_basis
+    basis = as_ideal(function, generators)._proved_basis
     own = {each.name: each for each in basis.algebra.generators}
     generators = tuple(own.get(each.name, each) for each in generators)
     if operators is not None and generators != basis.algebra.generators:
@@ -252,7 +248,7 @@ def ct(
     """
     if not is_ideal(ideal):
         raise TypeError(f"expected an ideal or a list of operators, not {ideal!r}")
-    source = _as_ideal(ideal, ())
+    source = as_ideal(ideal, ())
     whole = source._presentation.module.algebra
     own, (delta,) = read_operators([D], whole)
     for index, bound in enumerate(own.generators):
@@ -270,35 +266,3 @@ def ct(
         found = (result.certificate(each)._operator() for each in result.gens())
         ordered = trimmed(whole, []).algebra if not whole.field.meanings else whole
         return telescopers, [to_sage(ordered.adopt(*pair), ordered, ambient) for pair in found]
-
-
-def declare_function(name: str, variables: Any, equations: Any) -> Any:
-    """
-    A new symbolic function, defined by operators that annihilate it.
-
-    INPUT:
-
-    - ``name`` -- its name; a later declaration of the same name replaces this one
-    - ``variables`` -- its arguments, in order; each needs a shift or a derivation
-    - ``equations`` -- a D-finite ideal, or a list of operators; other symbols are parameters
-
-    EXAMPLES::
-
-        sage: n, k = var("n k")
-        sage: pell = declare_function("pell", "n", ["Sn^2 - 2*Sn - 1"])
-        sage: telescoping_ideal(binomial(n, k)*pell(k), sum_over=k, operators="Sn").gens()
-        (Sn^2 - 4*Sn + 2,)
-    """
-    name, names = variable_name(name), [variable_name(each) for each in split_names(variables)]
-    if is_reserved(name):
-        raise ValueError(f"{name} is already the name of a function")
-    if not is_ideal(equations):
-        raise TypeError(f"expected an ideal or a list of operators, not {equations!r}")
-    expected = [Shift(each) for each in names]
-    found = generators_in(equations, expected) if isinstance(equations, list | tuple) else ()
-    available = {g.variable: g for g in _as_ideal(equations, found)._algebra.generators}
-    if sorted(names) != sorted(available):
-        raise ValueError(f"the variables must be those with an operator: {', '.join(available)}")
-    basis = annihilator(equations, [available[each].full_name for each in names])._basis
-    declarations[name] = defined_by(name, basis)
-    return function_factory(name, len(names))

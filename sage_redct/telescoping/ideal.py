@@ -496,6 +496,5 @@ class DFiniteIdeal(Parent):
 def _restore_ideal(data: dict[str, Any]) -> DFiniteIdeal:
     """Saved files name this function: it must stay here."""
     storage.check_version(data)
-    loader = storage.Loader()
-    source = None if data["source"] is None else loader.presentation(data["source"])
-    return DFiniteIdeal(Divisors(*loader.operators(data["basis"])), source)
+    source = None if data["source"] is None else storage.read_presentation(data["source"])
+    return DFiniteIdeal(Divisors(*storage.read_operators(data["basis"])), source)

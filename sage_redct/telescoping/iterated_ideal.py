@@ -79,12 +79,12 @@ class IteratedIdeal(TelescopingIdeal):
         ]
         return super()._saved() | {"earlier": earlier}
 
-    def _restore_earlier(self, data: dict[str, Any], loader: storage.Loader) -> None:
+    def _restore_earlier(self, data: dict[str, Any]) -> None:
         earlier = []
         for source, names, found in data["earlier"]:
             bound, *free = map(generator_named, names)
-            problem = Problem(loader.presentation(source), bound, tuple(free))
-            earlier.append((problem, found and Divisors(*loader.operators(found))))
+            problem = Problem(storage.read_presentation(source), bound, tuple(free))
+            earlier.append((problem, found and Divisors(*storage.read_operators(found))))
         self._earlier = earlier
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -168,7 +168,6 @@ def _is_right(problem: Problem, found: Divisors | None) -> bool:
 
 def _restore_iterated_ideal(data: dict[str, Any]) -> IteratedIdeal:
     """Saved files name this function: it must stay here."""
-    loader = storage.Loader()
-    result = IteratedIdeal(*restored_parts(data, loader))
-    result._restore_earlier(data, loader)
+    result = IteratedIdeal(*restored_parts(data))
+    result._restore_earlier(data)
     return result

@@ -12,7 +12,9 @@ from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.numbers import AlgebraicInteger
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.definition import Definition, Derivative, defined_by
+from sage_redct.dfinite.declared_functions import DeclaredFunction
+from sage_redct.dfinite.declared_sequences import sequence_of
+from sage_redct.dfinite.definition import Definition, Derivative, defined_by, spelled_out
 from sage_redct.dfinite.module import Module, Presentation
 from sage_redct.dfinite.trees import Tree
 from sage_redct.operators.algebra import Algebra
@@ -20,6 +22,7 @@ from sage_redct.operators.generators import generator_named
 from sage_redct.operators.groebner import Divisors
 
 VERSION = 1
+_declared: dict[str, Definition] = {}
 
 
 def check_version(data: dict[str, Any]) -> None:
@@ -43,20 +46,44 @@ def read_vector(data: Any, field: Field) -> Vector:
     return Vector(field, entries, field.context.from_dict(dict(data[1])))
 
 
+def write_function(function: Definition) -> tuple[Any, ...]:
+    if function.saved:
+        return function.saved
+    if function.equations is None:
+        raise NotImplementedError(f"the function {function.name} cannot be saved")
+    return function.name, write_operators(function.equations.algebra, function.equations.operators)
+
+
+def declared(name: str, equations: dict[str, Any]) -> Definition:
+    """Equal declarations give one object, so that a loaded function is the one that was saved."""
+    if (key := repr((name, equations))) not in _declared:
+        algebra, operators = read_operators(equations)
+        if "values" in equations:
+            given = {index: read_tree(value) for index, value in equations["values"]}
+            function = sequence_of(name, algebra, operators, given)
+        else:
+            function = defined_by(name, Divisors(algebra, operators))
+        function.saved, function.sage = (name, equations), DeclaredFunction(function)
+        _declared[key] = function
+    return _declared[key]
+
+
+def read_function(name: str, equations: dict[str, Any]) -> Any:
+    return declared(name, equations).sage
+
+
 def write_tree(tree: Tree) -> tuple[Any, ...]:
     if tree.head == "number":
         return "number", tree.value.numerator, tree.value.denominator
     if tree.head in ("symbol", "algebraic"):
         return (tree.head, tree.value) if tree.head == "symbol" else (tree.head, *tree.value)
+    if held := spelled_out(tree):
+        return write_tree(held)
     head, arguments = tree.head, [write_tree(argument) for argument in tree.arguments]
     if isinstance(head, Definition):
         head = Derivative(head, ())
     if isinstance(head, Derivative):
-        equations = head.function.equations
-        if equations is None:
-            raise NotImplementedError(f"the function {head.function.name} cannot be saved")
-        data = write_operators(equations.algebra, equations.operators)
-        return "declared", head.function.name, data, head.orders, arguments
+        return "declared", *write_function(head.function), head.orders, arguments
     return "call", head, arguments
 
 
@@ -91,44 +118,38 @@ def write_presentation(presentation: Presentation) -> dict[str, Any]:
     }
 
 
-class Loader:
-    """Reads one saved object. A declared function that occurs several times is built once."""
+def read_tree(data: Any) -> Tree:
+    kind = data[0]
+    if kind == "number":
+        return Tree(kind, value=Fraction(*data[1:]))
+    if kind in ("symbol", "algebraic"):
+        return Tree(kind, value=data[1] if kind == "symbol" else AlgebraicInteger(*data[1:]))
+    arguments = tuple(map(read_tree, data[-1]))
+    if kind == "call":
+        return Tree(data[1], arguments)
+    _, name, equations, orders, _ = data
+    function = declared(name, equations)
+    return Tree(Derivative(function, orders) if orders else function, arguments)
 
-    def __init__(self) -> None:
-        self._definitions: dict[str, Definition] = {}
 
-    def tree(self, data: Any) -> Tree:
-        kind = data[0]
-        if kind == "number":
-            return Tree(kind, value=Fraction(*data[1:]))
-        if kind in ("symbol", "algebraic"):
-            return Tree(kind, value=data[1] if kind == "symbol" else AlgebraicInteger(*data[1:]))
-        arguments = tuple(map(self.tree, data[-1]))
-        if kind == "call":
-            return Tree(data[1], arguments)
-        _, name, equations, orders, _ = data
-        if (key := repr((name, equations))) not in self._definitions:
-            self._definitions[key] = defined_by(name, Divisors(*self.operators(equations)))
-        function = self._definitions[key]
-        return Tree(Derivative(function, orders) if orders else function, arguments)
+def read_operators(data: dict[str, Any]) -> tuple[Algebra, list[Vector]]:
+    context = Field(data["names"]).context
+    moduli = {name: context.from_dict(dict(terms)) for name, terms in data["moduli"].items()}
+    trees = {name: read_tree(meaning) for name, meaning in data["meanings"].items()}
+    meanings = {name: t.value if t.head == "algebraic" else t for name, t in trees.items()}
+    meanings |= {name: Power.named(name) for name in data.get("powers", ())}
+    field = Field(data["names"], moduli, meanings)
+    algebra = Algebra(field, tuple(map(generator_named, data["generators"])))
+    return algebra, [read_vector(vector, field) for vector in data["vectors"]]
 
-    def operators(self, data: dict[str, Any]) -> tuple[Algebra, list[Vector]]:
-        context = Field(data["names"]).context
-        moduli = {name: context.from_dict(dict(terms)) for name, terms in data["moduli"].items()}
-        trees = {name: self.tree(meaning) for name, meaning in data["meanings"].items()}
-        meanings = {name: t.value if t.head == "algebraic" else t for name, t in trees.items()}
-        meanings |= {name: Power.named(name) for name in data.get("powers", ())}
-        field = Field(data["names"], moduli, meanings)
-        algebra = Algebra(field, tuple(map(generator_named, data["generators"])))
-        return algebra, [read_vector(vector, field) for vector in data["vectors"]]
 
-    def presentation(self, data: dict[str, Any]) -> Presentation:
-        (algebra, rows), rank = self.operators(data["rows"]), data["rank"]
-        matrices = {g: rows[i * rank : (i + 1) * rank] for i, g in enumerate(algebra.generators)}
-        functions, expression = data["functions"], data["expression"]
-        return Presentation(
-            Module(algebra.field, rank, matrices),
-            rows[-1],
-            None if functions is None else tuple(map(self.tree, functions)),
-            None if expression is None else self.tree(expression),
-        )
+def read_presentation(data: dict[str, Any]) -> Presentation:
+    (algebra, rows), rank = read_operators(data["rows"]), data["rank"]
+    matrices = {g: rows[i * rank : (i + 1) * rank] for i, g in enumerate(algebra.generators)}
+    functions, expression = data["functions"], data["expression"]
+    return Presentation(
+        Module(algebra.field, rank, matrices),
+        rows[-1],
+        None if functions is None else tuple(map(read_tree, functions)),
+        None if expression is None else read_tree(expression),
+    )

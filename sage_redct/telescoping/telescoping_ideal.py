@@ -258,15 +258,15 @@ class TelescopingIdeal(DFiniteIdeal):
         return problem.check(convert(vector, algebra.field), [orbit.apply(given)])
 
 
-def restored_parts(data: dict[str, Any], loader: storage.Loader) -> tuple[Any, ...]:
+def restored_parts(data: dict[str, Any]) -> tuple[Any, ...]:
     """The arguments of the constructor."""
     storage.check_version(data)
-    basis, bound = Divisors(*loader.operators(data["basis"])), generator_named(data["bound"])
-    source = loader.presentation(data["source"])
+    basis, bound = Divisors(*storage.read_operators(data["basis"])), generator_named(data["bound"])
+    source = storage.read_presentation(data["source"])
     problem = Problem(source, bound, basis.algebra.generators, data["algorithm"])
     return problem, basis, data["finished"], data.get("range", ()), data.get("proved", True)
 
 
 def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
     """Saved files name this function: it must stay here."""
-    return TelescopingIdeal(*restored_parts(data, storage.Loader()))
+    return TelescopingIdeal(*restored_parts(data))

@@ -14,7 +14,8 @@ from flint import acb, arb, ctx, fmpq
 from sage.rings.qqbar import QQbar
 
 from sage_redct.arithmetic.numbers import AlgebraicInteger, exact_value, to_fraction
-from sage_redct.dfinite.definition import spelled_out
+from sage_redct.dfinite.definition import Values as Sequence
+from sage_redct.dfinite.definition import spelled_out, values_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.q_analogues import pochhammer_ball
 from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, Tree
@@ -37,6 +38,9 @@ _CONSTANTS: dict[str, Callable[[], Value]] = {
     "khinchin": lambda: acb(arb.const_khinchin()),
     "log2": lambda: acb(arb.const_log2()),
 }
+
+# A sequence is unrolled so far for an estimate, and much less far in several indices.
+LAST_TERM = 2000
 
 
 class OutOfEffortError(Exception):
@@ -158,6 +162,8 @@ class Evaluator:
         if head in BINDERS:
             rule = self.sum if head == "sum" else self.integral
             return lambda values: rule(tree, values)
+        if sequence := values_of(tree):
+            return lambda values: self._term(sequence, tree, values)
         if head == "product":
             return lambda values: self._product(tree, values)
         if head == "^":
@@ -175,6 +181,15 @@ class Evaluator:
                 ball, [acb(part(values)) for part in parts], bool(record.equations)
             )
         return lambda values: UNKNOWN
+
+    def _term(self, sequence: Sequence, tree: Tree, values: Values) -> Value:
+        found = [self.function(each)(values) for each in tree.arguments]
+        index = tuple(int(each) for each in found if isinstance(each, fmpq) and each.q == 1)
+        if len(index) < len(found) or not sequence.is_inside(index):
+            return UNKNOWN
+        if sum(index) > LAST_TERM // len(index) ** 4:
+            raise OutOfEffortError
+        return self.function(sequence.value(index))(values)
 
     def _product(self, held: Tree, values: Values) -> Value:
         body, index, *ends = held.arguments

@@ -17,7 +17,8 @@ from sage_redct.definite.pointwise.denominators import is_nonzero
 from sage_redct.definite.pointwise.integer_regions import Region, SectionError
 from sage_redct.definite.pointwise.q_values import QValues
 from sage_redct.definite.pointwise.requirements import require
-from sage_redct.dfinite.definition import spelled_out
+from sage_redct.definite.pointwise.sequence_lines import on_region
+from sage_redct.dfinite.definition import spelled_out, values_of
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.coefficients import choose
@@ -234,6 +235,8 @@ class _Evaluator:
             return self.piecewise(tree)
         if head in Q_HEADS:
             return self.q_values.value(tree)
+        if values_of(held := spelled_out(tree) or tree):
+            return self.sequence(held)
         if spelled_out(tree):
             return self.region.context.resolve(tree, self.region)
         record = record_of(head)
@@ -248,6 +251,29 @@ class _Evaluator:
         if simpler is not None:
             return regular(simpler, self.region)
         return tree if tree.symbols or not isinstance(head, str) else _constant(tree)
+
+    def sequence(self, tree: Tree) -> Tree:
+        region, values = self.region, values_of(tree)
+        assert values is not None
+        if region.context.holds_inner and not tree.symbols <= {
+            *region.integers,
+            *tree.head.parameters,
+        }:
+            return tree
+        for index, least in zip(tree.arguments, values.origin, strict=True):
+            if foreign := index.symbols.difference(region.integers):
+                raise NotImplementedError(
+                    f"in {describe(tree)}, {min(foreign)} must be taken as an integer"
+                )
+            if region.linear(index) is None:
+                region.prefer_points()
+                raise NotDFiniteError(f"the index of {describe(tree)} is not linear")
+            if not (region.is_nonnegative(index - least) and region.floor(index) == index):
+                raise ZeroDivisionError
+        if any(each.symbols for each in tree.arguments):
+            return on_region(tree, region)
+        value = values.value(tuple(int(each.value) for each in tree.arguments))
+        return regular(value, region, {n: v for n, v in self.values.items() if n in value.symbols})
 
     def modulus(self, value: Tree) -> Tree:
         """Factor by factor."""

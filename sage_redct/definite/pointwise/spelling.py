@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from sage_redct.arithmetic.polynomials import coefficients, degree, irreducible_factors
+from sage_redct.dfinite.definition import values_of
 from sage_redct.dfinite.q_bases import step_of
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.records.q_analogues import ENDLESS, pochhammer
@@ -31,13 +32,15 @@ SHORT = 64
 
 
 def bound_symbols(tree: Tree) -> list[str]:
-    """The free symbols in the bounds of sums and products, those of outer ones first."""
+    """The free symbols in bounds of sums and products and in indices of sequences, outer first."""
     found: dict[str, None] = {}
 
     def visit(part: Tree, bound: frozenset[str]) -> None:
         if part.head in ("sum", "product"):
             for end in part.arguments[:1:-1]:
                 found.update(dict.fromkeys(sorted(end.symbols - bound)))
+        for index in part.arguments if values_of(part) else ():
+            found.update(dict.fromkeys(sorted(index.symbols - bound)))
         binds = part.head in SCOPES
         for position, argument in enumerate(part.arguments):
             visit(argument, bound | part.arguments[1].symbols if binds and position < 2 else bound)
