@@ -10,7 +10,17 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cases, identities, large, multiple, problems, programs, q_sums, report
+from benchmarks import (
+    cases,
+    determinants,
+    identities,
+    large,
+    multiple,
+    problems,
+    programs,
+    q_sums,
+    report,
+)
 from benchmarks.runner import measure
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -48,6 +58,8 @@ def _tasks():
         "large": large.tasks,
         "multiple": multiple.tasks,
         "q-sums": q_sums.tasks,
+        "determinants": determinants.tasks,
+        "three-way": programs.three_way,
         "growth": cases.growth,
         "closures": partial(cases.closures, False),
         **({"ore-closures": partial(cases.closures, True)} if "ore_algebra" in peers else {}),

@@ -1,6 +1,7 @@
 """sage_redct and its peers on one problem. Each returns what to time, and its check."""
 
 import re
+from functools import partial
 from importlib.util import find_spec
 
 from sage.all import SR, binomial, factorial, gamma
@@ -23,6 +24,27 @@ def ours(problem, algorithm=None, as_ideal=False):
         return telescoping_ideal(function, algorithm=algorithm, **problems.options(problem)).gens()
 
     return compute, lambda operators: _is_answer(problem, operators)
+
+
+def _by(problem, algorithm):
+    function, options = problems.function(problem), problems.options(problem)
+
+    def check(ideal):
+        is_whole = _is_answer(problem, ideal.gens())
+        is_part = algorithm == "koutschan" and ideal <= telescoping_ideal(function, **options)
+        return {"correct": is_whole or is_part, "whole": is_whole}
+
+    return partial(telescoping_ideal, function, algorithm=algorithm, **options), check
+
+
+def three_way():
+    """On the problems for which the papers time all three."""
+    return [
+        (f"{problem['id']}, {algorithm}", partial(_by, problem, algorithm))
+        for problem in problems.load()
+        if "published_seconds" in problem
+        for algorithm in ("system", "chyzak", "koutschan")
+    ]
 
 
 def certificates(problem):

@@ -129,6 +129,14 @@ def large_table(results):
     return _table(["problem", "seconds", *parts, "MB"], rows)
 
 
+def three_way_table(results):
+    rows = {}
+    for key, result in results.items():
+        name, _ = key.split(", ")
+        rows.setdefault(name, [name]).append(cell(result) + "*" * (not result.get("whole", True)))
+    return _table(["problem", "reduction", "Chyzak", "Koutschan"], rows.values())
+
+
 def sections(results):
     """Markdown tables by name."""
     tables = {}
@@ -137,6 +145,8 @@ def sections(results):
         "large",
         "multiple",
         "q-sums",
+        "determinants",
+        "three-way",
         "growth",
         "examples",
         "closures",
@@ -159,6 +169,11 @@ def sections(results):
             if not name.endswith(", proof")
         ]
         tables["q-sums"] = _table(["sum", "order", "recurrence", "proof"], rows)
+    if "determinants" in results:
+        rows = [[name, r.get("status", ""), cell(r)] for name, r in results["determinants"].items()]
+        tables["determinants"] = _table(["determinant", "verdict", "seconds"], rows)
+    if "three-way" in results:
+        tables["three-way"] = three_way_table(results["three-way"])
     if "multiple" in results:
         found = results["multiple"]
         rows = [

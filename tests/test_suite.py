@@ -56,3 +56,19 @@ def test_integral_with_nonlinear_singular_factors():
     ideal = telescoping_ideal(integrand, integrate_over="x", operators="Sn")
     assert ideal.rank() == 9
     assert ideal.verify()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [*(e for e in ALL if e.startswith("easy")), "int-chebyshev", "int-beukers", "int-deep-pole"],
+)
+def test_the_algorithms_of_chyzak_and_koutschan(name):
+    function, options = problems.function(ALL[name]), problems.options(ALL[name])
+    whole, exact, heuristic = (
+        telescoping_ideal(function, algorithm=each, **options)
+        for each in ("system", "chyzak", "koutschan")
+    )
+    assert exact.gens() == whole.gens() and exact.verify()
+    assert heuristic.gens() and heuristic <= whole and heuristic.verify()
+    assert "perhaps not minimal" in repr(heuristic)
+    assert heuristic.is_complete() == (heuristic == whole)

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from sage_redct.coefficients.expansions import Expansion
+from sage_redct.coefficients.satisfying import satisfied
 from sage_redct.coefficients.unrolling import unrolled
+from sage_redct.definite.proofs.verdict import Verdict
 from sage_redct.definite.solving.terms import checked_count, to_value
+from sage_redct.dfinite.trees import Tree
+from sage_redct.guessing.shorter import shorter_candidate
+from sage_redct.operators.generators import Generator
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.index_range import index_range
 from sage_redct.telescoping.iterated_ideal import IteratedIdeal
@@ -64,17 +70,60 @@ class CoefficientIdeal(IteratedIdeal):
             sage: diagonal(1/(1 - x - y - z + 4*x*y*z), x, y, z).terms(6)
             [1, 2, 10, 56, 346, 2252]
         """
-        count = checked_count(count)
+        count, (generator, expansion) = checked_count(count), self._subject_in_one_variable()
+        if generator.is_index:
+            return [to_value(expansion.value_at(generator.variable, n)) for n in range(count)]
+        series = self._series(count)
+        return [to_value(series[power]) for power in range(count)]
+
+    def _subject_in_one_variable(self) -> tuple[Generator, Expansion]:
         if self._expansion is None:
             raise ValueError("an ideal has many solutions; give an expression to get terms")
         if len(self._algebra.generators) != 1:
             raise ValueError("terms need exactly one operator")
-        (generator,), expansion = self._algebra.generators, self._expansion
-        name = generator.variable
-        if generator.is_index:
-            return [to_value(expansion.value_at(name, index)) for index in range(count)]
-        direct = partial(expansion.coefficients, name)
-        return list(map(to_value, unrolled(self._generators.operators[0], name, count, direct)))
+        return self._algebra.generators[0], self._expansion
+
+    def _series(self, stop: int) -> dict[int, Tree]:
+        generator, expansion = self._subject_in_one_variable()
+        if not generator.is_derivation:
+            raise NotImplementedError(f"this needs a derivation, and {generator.name} is none")
+        direct = partial(expansion.coefficients, generator.variable)
+        return unrolled(self._generators.operators[0], generator.variable, stop, direct)
+
+    def satisfies(self, operator: Any) -> Verdict:
+        """
+        Prove or refute that a differential operator annihilates the series.
+
+        EXAMPLES::
+
+            sage: y = var("y")
+            sage: D = diagonal(1/(1 - x - y), x, y)
+            sage: D.satisfies("(1 - 4*x)*Dx^2 - 6*Dx").status, D.satisfies("Dx - 2").status
+            ('proved', 'disproved')
+        """
+        self._series(0)
+        return replace(satisfied(*self._read(operator), self._series), _gaps=self.assumptions())
+
+    def shorter_equation(self) -> Any:
+        """
+        A proved equation of lower order for the series, if guessing finds one; else ``None``.
+
+        EXAMPLES::
+
+            sage: y = var("y")
+            sage: D = diagonal(1/(1 - x - y) + 1/(1 - x - y^2) - 1/(1 - x^2 - y), x, y)
+            sage: D.rank(), D.shorter_equation()
+            (..., (4*x - 1)*Dx + 2)
+        """
+        generator, _ = self._subject_in_one_variable()
+        self._series(0)
+
+        def terms(count: int) -> dict[int, Tree]:
+            series = self._series(count)
+            return {power: series[power] for power in range(count)}
+
+        found = shorter_candidate(terms, generator, self._generators.operators[0])
+        return found if found is not None and self.satisfies(found) else None
 
 
 def _restore_coefficient_ideal(data: dict[str, Any]) -> CoefficientIdeal:

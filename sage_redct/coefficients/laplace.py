@@ -75,7 +75,8 @@ class _Transform(Step):
             return {n: each / factorial(n) for n, each in self._direct(stop).items()}
 
         (equation,) = self.path[-2].generators.operators
-        return unrolled(equation, self.problem.bound.variable, count, direct)
+        series = unrolled(equation, self.problem.bound.variable, count, direct)
+        return [series[power] for power in range(count)]
 
     def _boundary_term(self, telescoper: Vector) -> RationalFunction:
         """The certificate at 0, up to a power of ``t``. The basis is that of the derivatives."""

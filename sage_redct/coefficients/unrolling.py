@@ -11,8 +11,8 @@ from sage_redct.telescoping.generating_functions import on_powers
 
 def unrolled(
     operator: Vector, name: str, count: int, direct: Callable[[int], dict[int, Tree]]
-) -> list[Tree]:
-    """Those of ``t^0`` to ``t^(count - 1)``. ``direct(stop)`` gives all below a power."""
+) -> dict[int, Tree]:
+    """Those below ``t^count``, by power. ``direct(stop)`` gives the same, but slowly."""
     field, index = operator.field, operator.field.index[name]
     recurrence = on_powers(operator, index)
     lowest = min(recurrence)
@@ -29,4 +29,4 @@ def unrolled(
         total = add(*(value(each, m) * known[m] for m, each in sources if m in known))
         found = -total / value(leading, n)
         known[n] = found if found.rational is not None else simplified(found)
-    return [known.get(n, ZERO) for n in range(count)]
+    return dict.fromkeys(range(count), ZERO) | {n: each for n, each in known.items() if n < count}

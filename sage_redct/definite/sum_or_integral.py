@@ -44,7 +44,7 @@ from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import checked_count, to_value, unroll
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.dfinite.q_bases import generic_bases, q_bases
-from sage_redct.dfinite.symbolic import to_symbolic
+from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import (
     BINDERS,
     ZERO,
@@ -56,6 +56,7 @@ from sage_redct.dfinite.trees import (
     tree_of,
 )
 from sage_redct.errors import TelescopingError, UndefinedSumError
+from sage_redct.guessing.shorter import shorter_candidate
 from sage_redct.operators.generators import (
     Generator,
     QShift,
@@ -309,6 +310,34 @@ class Definite(SageObject):
             return satisfies(
                 self._held, self._generators, operator, self._premises, known, self._context.ledger
             )
+
+    def shorter_equation(self) -> Relation | None:
+        """
+        A proved recurrence of lower order than :meth:`recurrence`, if guessing finds one.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k")
+            sage: S = definite_sum((-1)^k*binomial(n, k)*binomial(3*k, n), k, 0, n)
+            sage: S.recurrence().order(), S.shorter_equation(), S.shorter_equation().region
+            (2, (Sn + 3, 0), [n >= 0])
+        """
+        equation, start = self._sequence(), self._start()
+
+        def terms(count: int) -> dict[int, Tree]:
+            return dict(enumerate(map(to_tree, self.terms(start + count)[start:]), start))
+
+        with showing_progress(self._progress):
+            found = shorter_candidate(terms, Shift(equation.variable), equation.operator)
+        if found is None or not (verdict := self.satisfies(found)):
+            return None
+        if not set(verdict.gaps()) <= set(self.gaps()):
+            return None
+        relation = Relation((found, to_symbolic(ZERO)))
+        index = to_symbolic(symbol(equation.variable))
+        others = (each for each in verdict.conditions() if not each.has(index))
+        relation.region = [index >= verdict.valid_from, *others]
+        return relation
 
     def _sequence(self) -> Equation:
         if len(self._integers) != 1:

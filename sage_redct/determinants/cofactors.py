@@ -9,7 +9,7 @@ few columns at either side that this does not reach have recurrences of their ow
 from contextlib import suppress
 from functools import cache, partial
 
-from sage_redct.arithmetic.conversion import convert, join
+from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
@@ -59,7 +59,7 @@ class Cofactors:
         self.basis_at, self.at = cache(self._basis_at), cache(self._at)
 
     def true_value(self, size: int, column: int) -> RationalFunction:
-        return convert(self._minors.steps[size - 1].cofactors, self.field)[column]
+        return self._minors.cofactors(size, self.field)[column]
 
     def _descent(self, size: int, margins: Margins) -> dict[int, list[RationalFunction]]:
         """The values of the basis by column, from those that the true cofactors give the last."""

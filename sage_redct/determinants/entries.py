@@ -1,6 +1,6 @@
 """Entries of a matrix as formulas that stay holomorphic when the indices leave the integers."""
 
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from sage_redct.definite.pointwise.denominators import avoid_zeros
@@ -34,7 +34,7 @@ def split(entry: Tree, column: str) -> Split:
         if tree.head not in ("+", "*") or not tree.contains(is_spike):
             return [tree]
         parts = list(map(terms, tree.arguments))
-        return sum(parts, []) if tree.head == "+" else [multiply(*p) for p in product(*parts)]
+        return [*chain(*parts)] if tree.head == "+" else [multiply(*p) for p in product(*parts)]
 
     smooth, spikes = [], dict[Tree, Tree]()
     for term in terms(entry):
@@ -70,10 +70,10 @@ def _holomorphic(tree: Tree, region: Region) -> Tree:
     if head == "binomial":
         top, bottom = arguments
         if _changes_sign(bottom, region) or _changes_sign(top - bottom, region):
-            if region.is_integer(top) and region.is_integer(bottom):
-                if not region.is_nonnegative(top):
-                    other = Tree("binomial", (bottom - top - 1, bottom))
-                    return number(-1) ** bottom * _holomorphic(other, region)
+            is_whole = region.is_integer(top) and region.is_integer(bottom)
+            if is_whole and not region.is_nonnegative(top):
+                other = Tree("binomial", (bottom - top - 1, bottom))
+                return number(-1) ** bottom * _holomorphic(other, region)
             return regular(gamma(top + 1), region) / (gamma(bottom + 1) * gamma(top - bottom + 1))
     return regular(tree, region)
 

@@ -1,9 +1,10 @@
 """The three identities of the ansatz, up to their initial values."""
 
 from functools import partial
+from operator import mul, sub
+from typing import Any
 
-from sage_redct.arithmetic.conversion import convert
-from sage_redct.arithmetic.polynomials import coefficients
+from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.evaluation import regular
@@ -13,24 +14,23 @@ from sage_redct.determinants.entries import holomorphic, split
 from sage_redct.determinants.lines import at
 from sage_redct.determinants.reach import reached
 from sage_redct.determinants.setting import AnsatzError, Margins, Setting
-from sage_redct.determinants.sums import Combinations, Telescoped, Term
+from sage_redct.determinants.sums import Combinations, Telescoped, Term, by_first_key
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, number, symbol
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator, Shift
 
+# The name of the basis of the cofactors in the column that has the number of the row.
+DIAGONAL = "diagonal"
+# A sequence seems zero if it is so many steps after its start.
+LATE = 5
+
 
 class Identities:
     """Each method returns the order of a recurrence, and leaves initial values to ``setting``."""
 
-    def __init__(self, entry: Tree, cofactors: Cofactors, setting: Setting, sample: int) -> None:
-        """The true cofactors are known a little beyond the size ``sample``."""
-        self._entry, self._cofactors, self._setting, self._sample = (
-            entry,
-            cofactors,
-            setting,
-            sample,
-        )
+    def __init__(self, entry: Tree, cofactors: Cofactors, setting: Setting) -> None:
+        self._entry, self._cofactors, self._setting = entry, cofactors, setting
         self._lines, field = cofactors.lines, cofactors.field
         (self._one,) = self._lines.add("one", [Vector.unit(field, 0)], lambda _: [field.one])
 
@@ -61,10 +61,8 @@ class Identities:
     def _in_size(self, operator: Vector, image: list[Term], rest: list[Term]) -> int:
         """For a sum that ``operator`` takes to ``image``, plus ``rest``."""
         setting, shift = self._setting, self._lines.shift
-        rows = self._lines.rows | {"operator": Vector(operator.field, {})}
-        sums = Combinations([image, rest], shift, rows, setting)
-        operator, (known, other) = convert(operator, sums.field), sums.vectors
-        second = sums.annihilator(known + sums.orbit(other).apply(operator))
+        sums = Combinations(operator, image, rest, shift, self._lines.rows, setting)
+        operator, second = sums.operator, sums.annihilator(sums.image)
         setting.avoid((each.entries[max(each.entries)] for each in (operator, second)), sums.field)
         order: int = max(operator.entries)[0] + max(second.entries)[0]
         setting.order = max(setting.order, order)
@@ -104,26 +102,26 @@ class Identities:
 
     def _with_row_for_column(self, vector: Vector) -> Vector:
         row = vector.field.generator(self._setting.row)
-        return at(vector, **{self._setting.column: row}).tagged("diagonal")
+        return at(vector, **{self._setting.column: row}).tagged(DIAGONAL)
+
+    def _is_zero(self, sequence: Vector) -> bool:
+        """If it seems so, this is left to the initial values."""
+        field = self._cofactors.field
+        parts = _coefficients_over(sequence, set(field.names) - {self._setting.row}, field)
+        if any(self._lines.value(each, self._setting.start + LATE) for each in parts):
+            return False
+        found = dependencies(parts)
+        self._setting.avoid([sequence.denominator], sequence.field)
+        self._setting.avoid((each.denominator for each in found.values()), field)
+        for index in set(range(len(parts))) - set(found):
+            self._lines.claim_zero(parts[index])
+        return True
 
     def _without_zeros(self, vector: Vector) -> Vector:
-        """Drop each explicit term whose factor is zero, though its spelling is not."""
-        field, row = self._cofactors.field, self._setting.row
-        for own in {term for term, _ in vector.entries}:
-
-            def is_own(key: tuple[int, tuple[object, int]], own: int = own) -> bool:
-                return key[0] == own and key[1][0] != "diagonal"
-
-            part = vector.restricted(is_own).rekeyed(lambda key: key[1])
-            sequences = _by_other_variables(part, set(field.names) - {row}, field)
-            if not any(self._lines.value(each, self._sample) for each in sequences):
-                found = dependencies(sequences)
-                self._setting.avoid([part.denominator], part.field)
-                self._setting.avoid((each.denominator for each in found.values()), field)
-                for index in set(range(len(sequences))) - set(found):
-                    self._lines.claim_zero(sequences[index])
-                vector = vector.restricted(lambda key, is_own=is_own: not is_own(key))
-        return vector
+        """Drop the explicit terms whose sequences are zero, though their spelling is not."""
+        parts = by_first_key(vector.restricted(lambda key: key[1][0] != DIAGONAL))
+        zeros = {factor for factor, sequence in parts.items() if self._is_zero(sequence)}
+        return vector.restricted(lambda key: key[0] not in zeros or key[1][0] == DIAGONAL)
 
     def _full_rows(self) -> tuple[Vector, list[Term], list[Term], Margins]:
         setting, cofactors, shift = self._setting, self._cofactors, Shift(self._setting.row)
@@ -157,27 +155,21 @@ class Identities:
             rest, margins = setting.between(setting.row, Margins(0, 2), terms, subject)
         diagonal = map(self._with_row_for_column, cofactors.module.matrices[Shift(setting.column)])
         rows = {key: Vector.unit(cofactors.field, key) for key in self._lines.rows}
-        rows |= {("diagonal", index): row for index, row in enumerate(diagonal)}
-        sums = Combinations(
-            [image, rest], shift, rows | {"operator": Vector(operator.field, {})}, setting
-        )
-        operator, (known, other) = convert(operator, sums.field), sums.vectors
-        second = sums.annihilator(self._without_zeros(known + sums.orbit(other).apply(operator)))
-        whole = Algebra(sums.field, (shift,)).product(second, operator)
+        rows |= {(DIAGONAL, index): row for index, row in enumerate(diagonal)}
+        sums = Combinations(operator, image, rest, shift, rows, setting)
+        second = sums.annihilator(self._without_zeros(sums.image))
+        whole = Algebra(sums.field, (shift,)).product(second, sums.operator)
         return max(whole.entries)[0], reached(whole, margins, setting)
 
 
-def _by_other_variables(vector: Vector, kept: set[str], field) -> list[Vector]:
-    """The coefficients of its numerator, as a polynomial in the variables that are not ``kept``."""
-    parts = [vector.entries]
-    for index, name in enumerate(vector.field.names):
-        if name not in kept:
-            split_parts = []
-            for part in parts:
-                lists = {key: coefficients(entry, index) for key, entry in part.items()}
-                for power in range(max(map(len, lists.values()), default=0)):
-                    split_parts.append(
-                        {k: c[power] for k, c in lists.items() if c[power:] and c[power]}
-                    )
-            parts = split_parts
-    return [Vector(vector.field, each).over(field) for each in parts if each]
+def _coefficients_over(vector: Vector, kept: set[str], field: Field) -> list[Vector]:
+    """Those of its numerator, as a polynomial in the variables that are not ``kept``."""
+    is_kept = [name in kept for name in vector.field.names]
+    parts: dict[Any, dict[Any, dict[Any, int]]] = {}
+    for key, entry in vector.entries.items():
+        for powers, value in entry.terms():
+            inner = tuple(map(mul, powers, is_kept))
+            parts.setdefault(tuple(map(sub, powers, inner)), {}).setdefault(key, {})[inner] = value
+    polynomial = vector.field.context.from_dict
+    own = ({key: polynomial(terms) for key, terms in each.items()} for each in parts.values())
+    return [Vector(vector.field, each).over(field) for each in own]

@@ -59,11 +59,6 @@ class Lines:
         self._setting.avoid(basis.operators[0].entries.values(), basis.algebra.field)
         return convert(found.vector, self.field).times(self.add(name, rows, values))
 
-    @property
-    def width(self) -> int:
-        """The length of the longest basis."""
-        return max(index + 1 for _, index in self.rows)
-
     def shifted(self, vector: Vector, amount: int) -> Vector:
         self._setting.avoid([vector.denominator], self.field)
         for _ in range(amount):

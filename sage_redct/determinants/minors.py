@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sage_redct.arithmetic.conversion import convert
 from sage_redct.arithmetic.field import Field, RationalFunction
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.solving.zero_test import value_at
@@ -13,6 +14,7 @@ from sage_redct.progress import report
 
 # The most terms in the cofactors of one size. Only those with parameters come near it.
 MOST_TERMS = 300_000
+SPARE_SIZES = 3
 
 
 class Step(NamedTuple):
@@ -70,6 +72,16 @@ class Minors:
                 raise AnsatzError(f"the cofactors of size {len(steps) + 1} are too large to go on")
             steps.append(Step(cofactors, _product(rows[len(steps)], cofactors)))
         return steps
+
+    def cofactors(self, size: int, field: Field) -> Vector:
+        if size > len(self.steps):
+            self.extend(size + SPARE_SIZES)
+        if size > len(self.steps):
+            raise AnsatzError(f"the minor of size {len(self.steps)} vanishes")
+        found = self.steps[size - 1].cofactors
+        if not self.field.names_in(found.polynomials()) <= set(field.names):
+            raise AnsatzError(f"the cofactors of size {size} hold new constants")
+        return convert(found, field)
 
     def extend(self, size: int) -> None:
         if size > len(self.steps):

@@ -4,6 +4,7 @@ from functools import reduce
 from math import inf
 
 from sage_redct.arithmetic.conversion import convert, join
+from sage_redct.arithmetic.field import RationalFunction
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.residue_classes import Piecewise
 from sage_redct.definite.premises import Premises
@@ -19,7 +20,8 @@ from sage_redct.determinants.setting import AnsatzError, Setting
 from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.symbolic import describe
 from sage_redct.dfinite.trees import Tree, factored_tree, multiply, number
-from sage_redct.guessing.fitting import Table
+from sage_redct.errors import NotDFiniteError
+from sage_redct.guessing.fitting import Index, Table
 from sage_redct.guessing.search import Bounds, fitted
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Shift
@@ -29,12 +31,12 @@ from sage_redct.telescoping.display import operator_text
 
 # So many sizes are compared before anything else is tried.
 FIRST_SIZES = 6
-FIRST_GUESS = 14
+FIRST_GUESS, MOST_UNKNOWNS = 14, 2500
 # The direct check may go so many times as far as the guess may.
 LONGEST_CHECK = 3
 
 
-class Decided(Exception):  # noqa: N818
+class Decided(Exception):
     """A small size settles the matter."""
 
     def __init__(self, outcome: Outcome) -> None:
@@ -91,7 +93,9 @@ class Ansatz:
         setting, steps = self._setting, self._minors.steps
         field = field_for(self._minors, [setting.size, setting.column])
         rows = enumerate((convert(each.cofactors, field) for each in steps), 1)
-        values = {(size, column): row[column] for size, row in rows for column in range(size)}
+        values: dict[Index, RationalFunction] = {
+            (size, column): row[column] for size, row in rows for column in range(size)
+        }
         return Table(Algebra(field, (Shift(setting.size), Shift(setting.column))), values)
 
     def _guessed(self) -> Divisors:
@@ -105,7 +109,7 @@ class Ansatz:
                 self.check_up_to(2 * size)
                 return Divisors(table.algebra, [table.algebra.scalar(table.algebra.field.one)])
             require_recurrences(self._entry, self._setting)
-            found = fitted(table, len(table.values), Bounds())
+            found = fitted(table, min(len(table.values), MOST_UNKNOWNS), Bounds())
             if found and found.rank < inf:
                 return found.basis
             if size == self._largest:
@@ -113,32 +117,37 @@ class Ansatz:
             size = min(size * 3 // 2, self._largest)
 
     def outcome(self) -> Outcome:
-        setting, n = self._setting, self._setting.n
         self.check_up_to(FIRST_SIZES)
         try:
-            self._quotient = quotient_of_values(self._value, setting)
-            algebra, recurrence = self._quotient.annihilator(Shift(setting.size))
-        except NotImplementedError:
-            self.check_up_to(FIRST_GUESS)
+            return self._proof()
+        except (NotImplementedError, NotDFiniteError):
+            # The obstacle may be that the claim is false at a size that is within reach.
+            self.check_up_to(max(FIRST_GUESS, len(self._minors.steps)))
+            self.check_up_to(min(self._setting.start + FIRST_SIZES, self._largest))
             raise
+
+    def _proof(self) -> Outcome:
+        setting, n = self._setting, self._setting.n
+        self._quotient = quotient_of_values(self._value, setting)
+        algebra, recurrence = self._quotient.annihilator(Shift(setting.size))
         setting.require(n - self._quotient.threshold(setting.size))
         basis, known = self._guessed(), len(self._minors.steps)
         own = field_for(self._minors, [setting.column, setting.size, setting.row])
         cofactors = Cofactors(basis, self._minors, setting, reduce(join, [own, algebra.field]))
         value = cofactors.lines.add_solution("value", Divisors(algebra, [recurrence]), None)
-        identities = Identities(self._entry, cofactors, setting, known - 4)
+        identities = Identities(self._entry, cofactors, setting)
         last_order = identities.last_cofactor()
         inner_order, margins = identities.inner_rows()
         rows = [*map(number, range(margins.lower)), *(n - k for k in range(2, margins.upper))]
         for row in rows:
             identities.one_row(row)
         value_order = identities.one_row(n - 1, value)
-        last = self._check_initial_values(cofactors, max(each[0] for each in basis.leading))
+        last = self._check_initial_values(cofactors)
         setting.context.leave_gap(*independence_assumptions(own, set(own.names)))
         steps = self._steps(basis, known, (last_order, inner_order, value_order), rows, last)
         return Outcome("proved", steps, setting.context.ledger)
 
-    def _check_initial_values(self, cofactors: Cofactors, height: int) -> int:
+    def _check_initial_values(self, cofactors: Cofactors) -> int:
         """The last size that is checked."""
         setting = self._setting
         cofactors.sides()
@@ -146,7 +155,7 @@ class Ansatz:
         if last > LONGEST_CHECK * self._largest:
             self.check_up_to(LONGEST_CHECK * self._largest)
             raise AnsatzError(f"the sizes up to {last} would have to be checked one by one")
-        self.check_up_to(last + 1 + max(height, cofactors.lines.width))
+        self.check_up_to(last)
         for size in range(setting.start, last + 1):
             report("checking")
             if not cofactors.agree_at(size):

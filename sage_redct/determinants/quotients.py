@@ -67,7 +67,7 @@ def _spelled(tree: Tree, region: Region) -> Tree:
 
 
 def quotient(tree: Tree, name: str, region: Region) -> Tree:
-    """A regular formula without zeros, by which the value at ``name - 1`` gives that at ``name``."""
+    """A regular formula without zeros, which takes the value at ``name - 1`` to the next."""
     back = {name: symbol(name) - 1}
     if name not in tree.symbols:
         return ONE

@@ -1,12 +1,15 @@
 """
 The rows whose sum follows from earlier ones by a recurrence that holds off the integers.
 
-A leading coefficient may have zeros on a curve. As a rule they are apparent: a recurrence that looks
-further back has other zeros, and two curves meet in finitely many points.
+A leading coefficient may have zeros on a curve. As a rule they are apparent: a recurrence that
+looks further back has other zeros, and two curves meet in finitely many points.
 """
 
+from functools import partial
 from itertools import product
+from operator import add
 
+from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.polynomials import Polynomial, integer_roots, irreducible_factors
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.pointwise.denominators import avoid_zeros
@@ -32,6 +35,12 @@ def _leave_out_common_zeros(first: Vector, second: Vector, setting: Setting) -> 
                 setting.require(setting.n - n - 1)
 
 
+def _has_no_zeros(polynomial: Polynomial, field: Field, segment: Segment) -> bool:
+    with segment.context.apart() as ledger:
+        avoid_zeros([polynomial], field, segment)
+    return not ledger.gaps
+
+
 def reached(operator: Vector, margins: Margins, setting: Setting) -> Margins:
     """The sums are holomorphic between ``margins``."""
     field, row, (order,) = operator.field, setting.row, max(operator.entries)
@@ -41,11 +50,7 @@ def reached(operator: Vector, margins: Margins, setting: Setting) -> Margins:
     for extra in range(FURTHEST + 1):
         common = first.denominator.gcd(relation.denominator)
 
-        def is_regular(segment: Segment, common: Polynomial = common) -> bool:
-            with setting.context.apart() as ledger:
-                avoid_zeros([common], field, segment)
-            return not ledger.gaps
-
+        is_regular = partial(_has_no_zeros, common, field)
         wider = Margins(margins.lower + order + extra, margins.upper)
         try:
             holds, found = setting.between(row, wider, is_regular, "a recurrence is singular")
@@ -55,6 +60,6 @@ def reached(operator: Vector, margins: Margins, setting: Setting) -> Margins:
             setting.avoid([first.denominator, relation.denominator], field)
             _leave_out_common_zeros(first, relation, setting)
             return found
-        earlier = first.shift(row, -extra - 1).rekeyed(lambda key, own=extra: key + own + 1)
+        earlier = first.shift(row, -extra - 1).rekeyed(partial(add, extra + 1))
         relation = combine(field, [relation.term(), earlier.term(-relation[extra + 1])])
     raise AnsatzError("the recurrence in the rows may be singular at infinitely many points")

@@ -13,7 +13,7 @@ from sage_redct.operators.generators import Shift
 
 Result = TypeVar("Result")
 # So many rows or columns at each side of the matrix may be taken one by one.
-WIDEST_MARGIN = 24
+WIDEST_MARGIN = 64
 
 
 class AnsatzError(NotImplementedError):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from sage_redct.arithmetic.conversion import convert, join
 from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector, combine
 from sage_redct.definite.boundary.common_telescopers import linear_value
 from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
@@ -39,6 +40,16 @@ def _tensor(first: Vector, second: Vector) -> Vector:
     pairs = first.entries.items(), second.entries.items()
     entries = {(i, j): left * right for i, left in pairs[0] for j, right in pairs[1]}
     return Vector.reduced(first.field, entries, first.denominator * second.denominator)
+
+
+def by_first_key(vector: Vector) -> dict[Any, Vector]:
+    """For one whose keys are pairs."""
+    parts: dict[Any, dict[Any, Polynomial]] = {}
+    for (first, second), entry in vector.entries.items():
+        parts.setdefault(first, {})[second] = entry
+    return {
+        key: Vector.reduced(vector.field, each, vector.denominator) for key, each in parts.items()
+    }
 
 
 def _scaled(vector: Vector, operator: Vector, key: Any) -> Vector:
@@ -91,13 +102,8 @@ class Telescoped:
         basis = [convert(row, field) for row in self._cofactors.basis_at(position)]
         value = self._certificate.value(line)
         setting.avoid([value.denominator], field)
-        parts = (
-            value.restricted(lambda key, own=i: key // size == own) for i in range(len(factors))
-        )
-        return [
-            Term(factor, part.rekeyed(lambda key: key % size).times(basis))
-            for factor, part in zip(factors, parts, strict=True)
-        ]
+        parts = by_first_key(value.rekeyed(lambda key: divmod(key, size)))
+        return [Term(factors[index], part.times(basis)) for index, part in parts.items()]
 
     def _end(self, position: Tree, inwards: int) -> tuple[Tree, list[Term]]:
         """The outermost line on which the certificate is holomorphic, and its value there."""
@@ -123,12 +129,22 @@ class Telescoped:
 
 
 class Combinations:
-    """Sums of terms, as ``vectors``. ``rows`` says what ``free`` does to their sequences."""
+    """
+    ``image`` is what ``operator`` makes of a sum plus ``rest``, if it makes ``known`` of the sum.
+
+    ``rows`` says what ``free`` does to the sequences of the terms.
+    """
 
     def __init__(
-        self, sums: list[list[Term]], free: Generator, rows: Mapping[Any, Vector], setting: Setting
+        self,
+        operator: Vector,
+        known: list[Term],
+        rest: list[Term],
+        free: Generator,
+        rows: Mapping[Any, Vector],
+        setting: Setting,
     ) -> None:
-        sums = [[each for each in terms if each.factor != ZERO and each.sequence] for terms in sums]
+        sums = [[t for t in terms if t.factor != ZERO and t.sequence] for terms in (known, rest)]
         trees = list(dict.fromkeys([ONE, *(each.factor for terms in sums for each in terms)]))
         integers = [setting.size, setting.row]
 
@@ -139,7 +155,7 @@ class Combinations:
 
         symbols = sorted(frozenset[str]().union(*(each.symbols for each in trees)))
         generated = with_reader(action, symbols, [free], integers)
-        sequences = [*rows.values(), *(each.sequence for terms in sums for each in terms)]
+        sequences = [operator, *rows.values(), *(each.sequence for terms in sums for each in terms)]
         fields: dict[Any, Field] = {each.field.names: each.field for each in sequences}
         self.field = field = join(reduce(join, fields.values(), Field(integers)), generated.field)
         factors = dict(
@@ -148,21 +164,19 @@ class Combinations:
         self._own = [convert(row, field) for row in generated.module.matrices[free]]
         self._rows, self._free = {key: convert(row, field) for key, row in rows.items()}, free
         setting.avoid((each.denominator for each in [*factors.values(), *self._own]), field)
-        self.vectors = [
+        first, second = [
             combine(field, (_tensor(factors[f], convert(each, field)).term() for f, each in terms))
             for terms in sums
         ]
-        self._setting = setting
+        self._setting, self.operator = setting, convert(operator, field)
+        self.image = first + Orbit(second, 1, self._step).apply(self.operator)
 
     def _step(self, _: int, vector: Vector) -> Vector:
         self._setting.avoid([vector.denominator], self.field)
         rows = {(i, key): _tensor(self._own[i], self._rows[key]) for i, key in vector.entries}
         return self._free.act(vector, rows)
 
-    def orbit(self, vector: Vector) -> Orbit:
-        return Orbit(vector, 1, self._step)
-
     def annihilator(self, vector: Vector) -> Vector:
         self._setting.avoid([vector.denominator], self.field)
         algebra = Algebra(self.field, (self._free,))
-        return search(algebra, self.orbit(vector).__getitem__).operators[0]
+        return search(algebra, Orbit(vector, 1, self._step).__getitem__).operators[0]

@@ -77,7 +77,7 @@ def _relation_on(values: Unrolling, start: Index, direction: Index, band: int) -
     """Among the values at ``start + t*direction``, with ``t`` the first variable."""
     algebra, field = values.algebra, values.algebra.field
     t = field.generator(values.variables[0])
-    line = dict(zip(values.variables, (t * d + s for s, d in zip(start, direction, strict=True))))
+    line = {name: t * direction[i] + start[i] for i, name in enumerate(values.variables)}
     images = [line.get(name, field.generator(name)) for name in field.names]
     length, box = 2 * values.order + band, range(-band - values.order, band + 1)
     near = {
@@ -120,7 +120,10 @@ def on_line(function: Definition, start: Index, direction: Index) -> tuple[Defin
     first = max([WIDEST_BAND + values.order, *(root + 1 for root in roots)])
     if all(values.value(_moved(start, direction, first + i)) == ZERO for i in range(order)):
         return None, first
-    algebra = Algebra(field.with_names([name, *field.names]), function.generators[:1])
+    algebra = Algebra(
+        field.with_names([name, *(n for n in field.names if n not in values.variables)]),
+        function.generators[:1],
+    )
     own = defined_by(function.name, Divisors(algebra, [normalized(relation.over(algebra.field))]))
     own.parameters, own.equations = function.parameters, None
     own.held = call(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count, product
 from math import prod
 from numbers import Integral
+from operator import add
 from typing import Any
 
 from sage.rings.infinity import Infinity
@@ -95,7 +96,7 @@ class _Calls:
             total = next(self._totals)
             for first in product(range(total + 1), repeat=len(self._starts) - 1):
                 if sum(first) <= total:
-                    self._ask(tuple(map(sum, zip((*first, total - sum(first)), self._starts))))
+                    self._ask(tuple(map(add, (*first, total - sum(first)), self._starts)))
         return table_of(self._values, self._generators)
 
     def _count(self) -> int:

@@ -36,7 +36,7 @@ def _common_denominator(rows: Matrix, unit: Polynomial) -> Polynomial:
     return reduce(lcm, (row.denominator for row in rows), unit)
 
 
-def _excess(rows: Matrix) -> int:
+def degree_at_infinity(rows: Sequence[Vector]) -> int:
     """The degree at infinity of a matrix, or -1 if that is lower."""
     sizes = (degree(e) - degree(row.denominator) for row in rows for e in row.entries.values())
     return max([-1, *sizes])
@@ -118,10 +118,10 @@ class ProperModule:
         """By how much a difference can raise the degree."""
         rows = self.module.matrices[self.bound]
         if self.bound.main_step(self.module.field):
-            return max(_excess(rows), 0)
+            return max(degree_at_infinity(rows), 0)
         if self.bound.is_discrete:
             rows = [row - unit for row, unit in zip(rows, self.module.identity(), strict=True)]
-        return _excess(rows)
+        return degree_at_infinity(rows)
 
     def _loss(self, order: int) -> int:
         """How many more coefficients a difference has than its certificate, per component."""
@@ -176,7 +176,7 @@ class ProperModule:
             for component in range(module.rank)
         ]
         differences = [module.telescoped(self.bound, each).scaled(common) for each in unknowns]
-        relations = dependencies([_by_coefficients(each) for each in differences + images])
+        relations = dependencies([by_coefficients(each) for each in differences + images])
         index = min(index for index in relations if index >= len(unknowns))
         relation = Vector.unit(field, index) - relations[index]
         telescoper = relation.restricted(lambda key: key >= len(unknowns))
@@ -184,7 +184,7 @@ class ProperModule:
         return telescoper.rekeyed(lambda key: key - len(unknowns)), certificate.times(self.basis)
 
 
-def _by_coefficients(vector: Vector) -> Vector:
+def by_coefficients(vector: Vector) -> Vector:
     entries = {
         (component, power): value
         for component, entry in vector.entries.items()

@@ -182,7 +182,8 @@ def telescoping_ideal(
     - ``sum_over``, ``integrate_over`` -- the variable `k`, or a list of variables; give one of them
     - ``operators`` -- the generators of the result, such as ``"Sn Dx"``; for an ideal, by default
       all the others
-    - ``algorithm`` -- ``"system"`` (default), ``"cyclic"`` or ``"ansatz"``
+    - ``algorithm`` -- ``"system"`` (default), ``"cyclic"`` or ``"chyzak"``; or ``"ansatz"`` or
+      ``"koutschan"``, whose telescopers need not be minimal
     - ``max_order`` -- look only for telescopers up to this total degree
     - ``first_only`` -- stop at the first telescoper
     - ``progress`` -- whether to show progress after two seconds; by default, when interactive

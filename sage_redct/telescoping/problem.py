@@ -35,11 +35,13 @@ from sage_redct.settings import check_size
 from sage_redct.telescoping.ansatz import ansatz_quotient
 from sage_redct.telescoping.by_connection import ByConnection, QuotientMatrix
 from sage_redct.telescoping.by_relations import ByRelations, Unreduced
+from sage_redct.telescoping.chyzak import growing_support, rational_solution
+from sage_redct.telescoping.koutschan import Heuristic
 from sage_redct.telescoping.quotient import Quotient, Reduced, Step, step_by_rows
 from sage_redct.telescoping.replay import Original, Replay
 from sage_redct.telescoping.search import Cutoff, Found, Search, search
 
-ALGORITHMS = ("system", "cyclic", "ansatz")
+ALGORITHMS = ("system", "cyclic", "ansatz", "chyzak", "koutschan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,12 @@ class Problem:
         if self.algorithm == "cyclic" and module.rank:
             cyclic = CyclicReduction(module, self.prepared.vector, self.bound, self.free)
             return self._quotient_from(lambda vector: cyclic.start, cyclic.step)
+        if self.algorithm == "chyzak":
+            solve = partial(rational_solution, self.reduction)
+            return self._quotient_from(*growing_support(module, solve))
+        if self.algorithm == "koutschan":
+            heuristic = Heuristic(module, self.bound, self.places)
+            return self._quotient_from(*growing_support(module, heuristic))
         reduce = self.reduction.reduce
         return self._quotient_from(
             reduce,

@@ -68,6 +68,12 @@ class Quotient:
         """Whether the images of all its monomials have been computed."""
         return operator.entries.keys() <= self._images.keys()
 
+    def kills(self, operator: Vector) -> bool:
+        """Whether the images known so far show that it is a telescoper."""
+        return self.knows(operator) and not operator.times(
+            {m: self.image(m) for m in operator.entries}
+        )
+
     def by_horner(self, operator: Vector) -> Reduced:
         """Apply an operator in one generator. The partial sums of a telescoper stay small."""
         if operator not in self._applied:

@@ -21,6 +21,7 @@ from sage_redct.telescoping.problem import Problem, generic_bases_of
 from sage_redct.telescoping.search import Cutoff
 from sage_redct.telescoping.verification import is_telescoper
 
+_NOT_MINIMAL = {"ansatz": "the ansatz", "koutschan": "Koutschan's heuristic"}
 UNPROVED = "the generators are telescopers, which was checked at random points only"
 
 
@@ -82,7 +83,9 @@ class TelescopingIdeal(DFiniteIdeal):
     def _solving(cls, problem: Problem, cutoff: Cutoff, proof: bool = True) -> Self:
         found = problem.solve(cutoff, proof)
         generators = trimmed(problem.algebra, found.operators)
-        return cls(problem, generators, found.finished, proved=found.proved)
+        # What the heuristic finds need not even be a Gröbner basis.
+        finished = found.finished and problem.algorithm != "koutschan"
+        return cls(problem, generators, finished, proved=found.proved)
 
     @cached_property
     def _basis(self) -> Divisors:
@@ -111,8 +114,8 @@ class TelescopingIdeal(DFiniteIdeal):
         return super()._restricted_to(generators)
 
     def _heading(self) -> str:
-        if self._problem.algorithm == "ansatz":
-            return "Telescopers (from the ansatz, perhaps not minimal)"
+        if method := _NOT_MINIMAL.get(self._problem.algorithm):
+            return f"Telescopers (from {method}, perhaps not minimal)"
         heading = super()._heading() if self._finished else "Telescopers (search stopped early)"
         return heading if self._proved else f"Unproved {heading.lower()}"
 
@@ -167,7 +170,7 @@ class TelescopingIdeal(DFiniteIdeal):
         """
         Whether this ideal is proved to hold every telescoper.
 
-        After an early stop or the ansatz, deciding this may take as long as the full search.
+        After an early stop, the ansatz or the heuristic, this may take as long as the full search.
 
         EXAMPLES::
 
@@ -196,7 +199,12 @@ class TelescopingIdeal(DFiniteIdeal):
             )
         if problem.bound.variable in basis.algebra.field.names_in(vector.polynomials()):
             raise ValueError(f"a telescoper must be free of {problem.bound.variable}")
-        return problem, convert(vector, problem.algebra.field)
+        vector = convert(vector, problem.algebra.field)
+        if problem.algorithm == "koutschan" and not problem.quotient.kills(
+            vector.over(problem.module.field)
+        ):
+            problem = replace(problem, algorithm="system")
+        return problem, vector
 
     def certificate(self, operator: Any = None) -> Certificate:
         """

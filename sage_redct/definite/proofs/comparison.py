@@ -213,6 +213,13 @@ class Comparison:
         reason = f"Numerically the sides are {look.text()}, so the identity seems false there."
         return undecided(reason, Progress.SIDES_DIFFER, advice)
 
+    def _where_convergent(self, sample: Point) -> list[Point]:
+        integers = {name: sample[name] for name in self.claim.integers if name in sample}
+        context = self.claim.context()
+        with suppress(NotImplementedError, ValueError, ArithmeticError):
+            value_at(self.claim.difference, integers, context, normal=False)
+        return self.claim.witnesses(list(context.ledger.conditions), 2)
+
     def after_failure(self, failure: Outcome) -> Outcome:
         """A refutation at more points, first where the attempt failed; or the best reason."""
         claim = self.claim
@@ -226,6 +233,10 @@ class Comparison:
             points += islice(self._integer_points(points[0]), MOST_INTEGER_POINTS)
         if (found := self._refutation_among(points, False)) is not None:
             return found
+        if self.has_limit and points and all(look.agrees is None for look in self.looks):
+            inside = self._where_convergent(points[0])
+            if (found := self._refutation_among(inside, False)) is not None:
+                return found
         # Exact values may differ by less than the estimates show, or exist where they fail.
         if points and (found := self._refutation(points[0])) is not None:
             return found
