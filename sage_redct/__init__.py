@@ -25,6 +25,7 @@ from sage_redct.errors import (
 )
 from sage_redct.guessing.entry import guess_ideal
 from sage_redct.operators.interface import operator_algebra
+from sage_redct.ore_operators import ore_operator
 from sage_redct.reduction.morphism import canonical_form
 from sage_redct.settings import limits
 from sage_redct.telescoping.classical import (
@@ -59,6 +60,7 @@ __all__ = [
     "limits",
     "operator_algebra",
     "order_bound",
+    "ore_operator",
     "positive_part",
     "prove_determinant",
     "prove_identity",

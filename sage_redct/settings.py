@@ -1,6 +1,8 @@
 """Limits that turn a hopeless computation into a quick error."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from sage_redct.errors import LimitExceededError
@@ -40,6 +42,24 @@ class Limits:
 
 
 limits = Limits()
+
+
+def raised_limits() -> dict[str, int]:
+    """Those that are above their defaults."""
+    defaults = asdict(Limits())
+    return {name: value for name, value in asdict(limits).items() if value > defaults[name]}
+
+
+@contextmanager
+def limits_at_least(values: Mapping[str, int]) -> Iterator[None]:
+    earlier = {name: getattr(limits, name) for name in values}
+    try:
+        for name, value in values.items():
+            setattr(limits, name, max(value, earlier[name]))
+        yield
+    finally:
+        for name, value in earlier.items():
+            setattr(limits, name, value)
 
 
 def check_size(digits: int) -> None:

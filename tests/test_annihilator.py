@@ -371,8 +371,6 @@ def test_powers_of_one_constant():
 def test_names_that_cannot_be_variables():
     with pytest.raises(ValueError, match="rename the variable sqrt2"):
         annihilator(SR.var("sqrt2") ** parse("n") * parse("sqrt(2)^n"), "Sn")
-    with pytest.raises(ValueError, match="ASCII"):
-        annihilator(SR.var("\u03bc") ** parse("n"), "Sn")
 
 
 @pytest.mark.parametrize("text", ["(-1)^(k^2)", "tan(k*pi/3)"])

@@ -69,6 +69,9 @@ def test_true_values(entry, value):
         ("binomial(i + j, i)", "1 + product(n - k, k, 1, 15, hold=True)", 16),
         ("binomial(i + j + a, 2*i - j)", "1", 2),
         ("fibonacci(i + j + 1)", "1", 3),
+        ("i + j", "n - 1", 2),
+        ("binomial(i + j, i)", "2^binomial(n, 16)", 16),
+        ("binomial(i + j, i) + kronecker_delta(i + j, 40)", "1", 21),
         # The entries change only beyond the sizes from which the cofactors are guessed.
         ("binomial(i + j, i) + kronecker_delta(i, 17)*kronecker_delta(j, 17)", "1", 18),
         ("binomial(i + j, i)*(1 + kronecker_delta(i, 19))", "1", 20),

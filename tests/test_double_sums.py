@@ -69,7 +69,7 @@ def test_random_double_sums(top, bottom, weight, bounds):
 def test_schmidts_sum_of_order_four():
     pairs = [("2*j", "j")] * 3 + [("n", "j"), ("i + j", "i - j"), ("j", "n - i"), ("i", "j")]
     total = check([*pairs, ("2*j", "i - j")], "1", "0", "n")
-    assert isinstance(total._single()[0].quantity, ContinuedSum)
+    assert isinstance(total._findings.single[0].quantity, ContinuedSum)
 
 
 @pytest.mark.parametrize("order", ["i, 0, n), j", "j, 0, n), i"])

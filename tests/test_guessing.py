@@ -38,6 +38,7 @@ def test_too_few_values_never_give_a_false_operator():
         [floor(sqrt(m)) for m in range(120)],
         [m**m for m in range(60)],
         [1] + [0] * 40,
+        [2**m for m in range(8)] + [255],
     ],
 )
 def test_nothing_is_found_where_there_is_nothing(values):
@@ -56,6 +57,8 @@ def test_nothing_is_found_where_there_is_nothing(values):
         (matrix(QQ, 12, lambda a, b: 1 / QQ(a + b + 1)), "Sn Sk", "1/(n + k + 1)"),
         ({m: ZZ(m).factorial() for m in range(5, 20)}, "Sn", "factorial(n)"),
         ([parse(f"hermite({m}, x)") for m in range(16)], "Sn", "hermite(n, x)"),
+        ([binomial(20, m) for m in range(40)], "Sn", "1/gamma(n + 1)/gamma(21 - n)"),
+        (x.exp().series(x, 20), "Dx", "exp(x)"),
         ([sqrt(2) ** m for m in range(10)], "Sn", "sqrt(2)^n"),
         (QQ[["x"]].gen().exp(20) / (1 - QQ[["x"]].gen()), "Dx", "exp(x)/(1 - x)"),
         (lambda a, b: parse(f"hermite({a}, x)").coefficient(x, b), "Sn Dx", "hermite(n, x)"),
@@ -63,6 +66,11 @@ def test_nothing_is_found_where_there_is_nothing(values):
 )
 def test_known_functions(values, operators, function):
     assert guess_ideal(values, operators) == annihilator(parse(function), operators)
+
+
+def test_a_misprint_in_the_last_coefficient_is_seen():
+    values = [1 / ZZ(m).factorial() ** 2 for m in range(20)]
+    assert guess_ideal(values, "Dx").rank() == 2 and guess_ideal([*values, 999], "Dx") is None
 
 
 def test_exceptional_first_terms_stay_in_the_operator():

@@ -70,12 +70,6 @@ def test_a_file_of_format_1_opens():
     assert str(saved["reduced function"].lift()) == "1/n"
 
 
-def test_a_later_format_is_refused():
-    constructor, (data,) = IDEALS["sum"]().__reduce__()
-    with pytest.raises(ValueError, match="upgrade"):
-        constructor(data | {"version": 99})
-
-
 def test_membership_and_normal_forms():
     ideal = annihilator(parse("binomial(n, k)"), "Sn Sk")
     wider = operator_algebra("Sk Dx Sn", "b")

@@ -82,6 +82,6 @@ def test_an_ideal_as_input():
 def test_the_range_is_saved():
     ideal = residue(SR(1 + y) ** 3 / y ** (NAMES["n"] + 1), y, "Sn")
     assert loads(dumps(ideal)).assumptions() == ["n >= 4"]
-    restore, (data,) = ideal.__reduce__()
+    restore, (version, kind, data) = ideal.__reduce__()
     del data["range"]
-    assert restore(data) == ideal
+    assert restore(version, kind, data) == ideal

@@ -31,6 +31,13 @@ def test_identities(pell):
         definite_sum(pell(k - 1), k, 0, n)
 
 
+def test_a_parameter_is_never_substituted_in_silence():
+    power = declare_function("power_of_x", "n", ["Sn - x"], [1])
+    assert power(n).subs(x=2, n=3) == 8
+    with pytest.raises(ValueError, match="declare it with its value"):
+        power(n).subs(x=2)
+
+
 def test_a_later_declaration_leaves_a_sequence_alone():
     first, second = (declare_function("twin", "n", [f"Sn - {base}"], [1]) for base in (2, 3))
     assert prove_identity(first(n) == 2**n) and prove_identity(second(n) == 3**n)
@@ -77,7 +84,9 @@ def test_random_sums(root, ratio, restart, step):
     own = declare_function("drawn", "n", [equation], {0: 1, root + 1: restart})
     values = [QQ(1)]
     for index in range(30):
-        values.append(QQ(restart) if index == root else values[-1] * (ratio * index + 1) / (index + 1))
+        values.append(
+            QQ(restart) if index == root else values[-1] * (ratio * index + 1) / (index + 1)
+        )
     direct = [sum(binomial(a, b) * values[step * b] for b in range(a + 1)) for a in range(15)]
     total = definite_sum(binomial(n, k) * own(step * k), k, 0, n)
     assert total.terms(15) == direct

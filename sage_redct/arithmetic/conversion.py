@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from functools import cache, singledispatch
 from math import lcm
 from typing import Any
 
@@ -14,6 +15,7 @@ from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.bases import Base, Power
 from sage_redct.arithmetic.field import Field, RationalFunction
@@ -25,11 +27,14 @@ from sage_redct.arithmetic.numbers import (
     number_field,
     primitive_element,
     to_fraction,
+    to_rational,
 )
 from sage_redct.arithmetic.polynomials import Polynomial, coefficients, to_dense
 from sage_redct.arithmetic.vectors import Vector
 
 _POLYNOMIAL_RINGS = (PolynomialRing_commutative, MPolynomialRing_base)
+# Sage's rings keep nothing but names, so this keeps what they stand for in those that we made.
+_fields: dict[Any, Field] = {}
 
 
 def join(first: Field, second: Field) -> Field:
@@ -123,8 +128,46 @@ def convert(vector: Vector, field: Field) -> Vector:
     return vector.substitute(field, [images.get(name, field.zero) for name in source.names])
 
 
+@singledispatch
+def symbolic_meaning(meaning: Any) -> Any:
+    """What a generator stands for, as a Sage expression. Each layer adds its own kinds."""
+    raise TypeError(f"{meaning!r} is no meaning of a generator")
+
+
+@symbolic_meaning.register
+def _(meaning: Power) -> Any:
+    base, exponent, denominator = meaning
+    own = SR.symbol(base) if isinstance(base, str) else SR(to_rational(base))
+    return own ** ((SR.symbol(exponent) if exponent else SR(1)) / denominator)
+
+
+def symbolic_meanings(field: Field) -> dict[Any, Any]:
+    """For the variables of :func:`sage_ring` that stand for something else."""
+    own = ((n, m) for n, m in field.meanings.items() if not isinstance(m, AlgebraicInteger))
+    return {SR.symbol(name): symbolic_meaning(meaning) for name, meaning in own}
+
+
 def sage_ring(field: Field) -> Any:
     """Sage's polynomial ring whose fractions are the elements of ``field``."""
+    ring = _plain_ring(field)
+    if isinstance(ring, _POLYNOMIAL_RINGS) and (field.meanings or ring in _fields):
+        _remember(ring, field)
+    return ring
+
+
+def _remember(ring: Any, field: Field) -> None:
+    # Powers are known by their names, and in a ring of a user's own, e is a parameter.
+    meanings = {n: m for n, m in field.meanings.items() if n not in field.powers and n != "e"}
+    if ring in _fields and _fields[ring].meanings == meanings:
+        return
+    _fields[ring], found = Field(field.names, field.moduli, meanings), symbolic_meanings(field)
+    shown = (found.get(each, each) for each in map(SR.symbol, ring.variable_names()))
+    ring._latex_names = [
+        rf"\left({each._latex_()}\right)" if each.operator() else each._latex_() for each in shown
+    ]
+
+
+def _plain_ring(field: Field) -> Any:
     number = algebraic_generator(field)
     names = [name for name in field.names if number is None or name != number.name]
     if number is not None:
@@ -175,9 +218,9 @@ def field_of(ring: Any) -> Field:
     if isinstance(ring, FractionField_generic):
         return field_of(ring.ring())
     if isinstance(ring, _POLYNOMIAL_RINGS):
-        return join(Field(ring.variable_names()), field_of(ring.base_ring()))
+        return _fields.get(ring) or join(Field(ring.variable_names()), field_of(ring.base_ring()))
     if isinstance(ring, NumberField):
-        return primitive_element([_embedded(ring.gen())]).field()
+        return primitive_element([_embedded(ring.primitive_element())]).field()
     raise TypeError(f"coefficients must be exact and of characteristic 0, not in {ring}")
 
 
@@ -186,7 +229,17 @@ def _embedded(number: Any) -> Any:
     parent = number.parent()
     if parent.coerce_embedding() is not None:
         return QQbar(number)
-    return parent.embeddings(QQbar)[-1](number)
+    return _embedding(parent)(number)
+
+
+@cache
+def _embedding(field: Any) -> Any:
+    """That of a relative field extends the one of its base."""
+    base, found = field.base_field(), field.embeddings(QQbar)
+    if base is QQ:
+        return found[-1]
+    below = base.primitive_element()
+    return [each for each in found if each(field(below)) == _embedded(below)][-1]
 
 
 def from_sage(value: Any, field: Field) -> RationalFunction:

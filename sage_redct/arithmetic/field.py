@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import filterfalse
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
@@ -45,9 +44,9 @@ class Field:
         meanings: Mapping[str, Hashable] | None = None,
     ) -> None:
         self.names = tuple(names)
-        for name in filterfalse(str.isascii, self.names):
-            raise ValueError(f"rename the variable {name}: FLINT and Singular need ASCII names")
-        self.context: Any = fmpz_mpoly_ctx.get(self.names or ("_",), "lex")
+        # FLINT takes ASCII names only, so its methods are given positions.
+        escaped = tuple(name.encode("ascii", "backslashreplace").decode() for name in self.names)
+        self.context: Any = fmpz_mpoly_ctx.get(escaped or ("_",), "lex")
         self.index = {name: index for index, name in enumerate(self.names)}
         moduli, meanings = moduli or {}, meanings or {}
         self.moduli = {name: self.embed(moduli[name]) for name in self.names if name in moduli}
@@ -126,6 +125,10 @@ class Field:
             if exponent == name:
                 result = self.dilated(result, own, Step(base, Fraction(1, denominator)), amount)
         return result
+
+    def subs(self, polynomial: Polynomial, values: Mapping[str, int]) -> Polynomial:
+        """With integers for some generators, which no other follows."""
+        return polynomial.subs({self.index[name]: value for name, value in values.items()})
 
     def embed(self, polynomial: Polynomial) -> Polynomial:
         """Bring over a polynomial whose variables all have namesakes here."""
@@ -320,18 +323,18 @@ class RationalFunction:
 
     def derivative(self, name: str) -> RationalFunction:
         """The derivative, with the chain rule for algebraic generators that depend on ``name``."""
-        field = self.field
+        field, index = self.field, self.field.index[name]
         numerator, denominator = self.numerator, self.denominator
-        top = field.fraction(numerator.derivative(name))
+        top = field.fraction(numerator.derivative(index))
         for radical, modulus in field.moduli.items():
             if degree(numerator, field.index[radical]) > 0 and name in field.names_in([modulus]):
                 power = field.context.gen(field.index[radical]) ** degree(
                     modulus, field.index[radical]
                 )
                 slope = field.fraction(power - modulus).derivative(name)
-                slope /= field.fraction(modulus.derivative(radical))
-                top += slope * field.fraction(numerator.derivative(radical))
-        top -= self * field.fraction(denominator.derivative(name))
+                slope /= field.fraction(modulus.derivative(field.index[radical]))
+                top += slope * field.fraction(numerator.derivative(field.index[radical]))
+        top -= self * field.fraction(denominator.derivative(index))
         return top * RationalFunction(field, field.unit, denominator)
 
     def substitute(self, field: Field, images: Sequence[RationalFunction]) -> RationalFunction:

@@ -176,13 +176,14 @@ class Vector:
 
     def derivative(self, name: str) -> Vector:
         """The derivative of each entry, perhaps not in lowest terms: for use in ``combine``."""
-        slope = self.denominator.derivative(name)
+        index = self.field.index[name]
+        slope = self.denominator.derivative(index)
         if not slope:
-            entries = {key: entry.derivative(name) for key, entry in self.entries.items()}
+            entries = {key: entry.derivative(index) for key, entry in self.entries.items()}
             return Vector(self.field, entries, self.denominator)
         common = self.denominator.gcd(slope)
         radical, slope = self.denominator / common, slope / common
-        entries = {k: e.derivative(name) * radical - e * slope for k, e in self.entries.items()}
+        entries = {k: e.derivative(index) * radical - e * slope for k, e in self.entries.items()}
         return Vector(self.field, entries, self.denominator * radical)
 
 

@@ -15,6 +15,7 @@ from sage_redct.definite.solving.terms import checked_count, to_value
 from sage_redct.dfinite.trees import Tree
 from sage_redct.guessing.shorter import shorter_candidate
 from sage_redct.operators.generators import Generator
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.index_range import index_range
 from sage_redct.telescoping.iterated_ideal import IteratedIdeal
@@ -56,7 +57,7 @@ class CoefficientIdeal(IteratedIdeal):
         return super()._saved() | {"expansion": written, "subject": self._subject}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_coefficient_ideal, (self._saved(),)
+        return saved_as("coefficient ideal", self._saved())
 
     def terms(self, count: int) -> list[Any]:
         """
@@ -127,7 +128,7 @@ class CoefficientIdeal(IteratedIdeal):
 
 
 def _restore_coefficient_ideal(data: dict[str, Any]) -> CoefficientIdeal:
-    """Saved files name this function: it must stay here."""
+    """Files of format 1 name this function: it must stay here."""
     written = data["expansion"]
     result = CoefficientIdeal(*restored_parts(data))
     result._restore_earlier(data)

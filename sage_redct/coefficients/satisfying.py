@@ -37,7 +37,7 @@ def satisfied(
         sources = ((power - offset, each) for offset, each in action.items())
         value = add(
             *(
-                tree_of(field.fraction(p.subs({name: m}))) * series[m]
+                tree_of(field.fraction(p.subs({index: m}))) * series[m]
                 for m, p in sources
                 if m in series
             )

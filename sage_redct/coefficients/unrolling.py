@@ -22,7 +22,7 @@ def unrolled(
     known = direct(start)
 
     def value(polynomial: Polynomial, n: int) -> Tree:
-        return tree_of(field.fraction(polynomial.subs({name: n})))
+        return tree_of(field.fraction(polynomial.subs({index: n})))
 
     for n in range(start, count):
         sources = ((n + lowest - offset, each) for offset, each in recurrence.items())

@@ -31,7 +31,7 @@ def _definite(
     if operators is None:
         generators = tuple(Shift(name) for name in bound_symbols(tree) if name != bound.variable)
     result = Definite(tree, generators, progress, read_assuming(assuming))
-    result._analyse()
+    result._findings.analyse()
     return result
 
 

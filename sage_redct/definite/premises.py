@@ -9,13 +9,12 @@ from sage_redct.definite.pointwise.condition_text import (
     Given,
     Statement,
     assumed_in_sage,
-    held_symbolic,
     statements_of,
 )
 from sage_redct.definite.pointwise.conditions import Condition, Kind, UnknownError
 from sage_redct.definite.pointwise.implications import Knowledge, essential
 from sage_redct.definite.pointwise.witnesses import Point, points
-from sage_redct.dfinite.symbolic import to_tree
+from sage_redct.dfinite.symbolic import held_symbolic, to_tree
 from sage_redct.dfinite.trees import BINDERS, Tree, fresh_symbol, symbol
 from sage_redct.telescoping.storage import read_tree, write_tree
 

@@ -8,7 +8,10 @@ from sage_redct.dfinite.trees import ZERO, Tree, tree_of
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.groebner import trimmed
 from sage_redct.operators.interface import to_sage
+from sage_redct.saving import saved_as
+from sage_redct.telescoping import storage
 from sage_redct.telescoping.display import operator_text
+from sage_redct.telescoping.saved_values import read_value, write_value
 
 
 class Relation(tuple[Any, Any]):
@@ -27,6 +30,9 @@ class Relation(tuple[Any, Any]):
 
     region: list[Any]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved_as("relation", write_value([*self, self.region]))
+
     @property
     def operator(self) -> Any:
         return self[0]
@@ -34,6 +40,13 @@ class Relation(tuple[Any, Any]):
     @property
     def right_hand_side(self) -> Any:
         return self[1]
+
+
+def read_relation(data: Any) -> Relation:
+    operator, right, region = read_value(data)
+    relation = Relation((operator, right))
+    relation.region = region
+    return relation
 
 
 class Line(NamedTuple):
@@ -53,6 +66,15 @@ class Line(NamedTuple):
         relation = Relation((to_sage(own, basis.algebra), to_symbolic(scale * right)))
         relation.region = region
         return Line(basis.algebra, own, relation, right == ZERO)
+
+    def written(self) -> list[Any]:
+        data: list[Any] = write_value([*self.relation, self.relation.region])
+        return [storage.write_operators(self.algebra, [self.operator]), data, self.is_homogeneous]
+
+    @staticmethod
+    def read(data: list[Any]) -> "Line":
+        algebra, (operator,) = storage.read_operators(data[0])
+        return Line(algebra, operator, read_relation(data[1]), data[2])
 
     def text(self, latex: bool) -> str:
         return operator_text(self.operator, self.algebra, latex)
@@ -76,6 +98,10 @@ class ClosedForm(tuple[Any, int]):
     _index: Any
     _provisos: tuple[str, ...] = ()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        notes = [self.exceptions, self._index, self._provisos]
+        return saved_as("closed form", write_value([*self, *notes]))
+
     @property
     def expression(self) -> Any:
         return self[0]
@@ -96,3 +122,10 @@ class ClosedForm(tuple[Any, int]):
         where = "" if self._index is None else rf"{self._index._latex_()} \ge {self[1]}"
         notes = (where + unless).removeprefix(",\\ ")
         return self[0]._latex_() + (rf" \qquad ({notes})" if notes else "")
+
+
+def read_closed_form(data: Any) -> ClosedForm:
+    expression, start, exceptions, index, provisos = read_value(data)
+    form = ClosedForm((expression, start))
+    form.exceptions, form._index, form._provisos = exceptions, index, tuple(provisos)
+    return form

@@ -2,87 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from functools import cache, cached_property
+from collections.abc import Sequence
 from typing import Any
 
 from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
 from sage_redct.arithmetic.bases import Power
-from sage_redct.arithmetic.vectors import Vector
-from sage_redct.definite.boundary.chambers import Atlas, Stated
-from sage_redct.definite.boundary.equations import (
-    Analysis,
-    AnalysisByParts,
-    Equation,
-    analysis_of,
-)
-from sage_redct.definite.boundary.inner_sums import new_context, without_hidden_zero
 from sage_redct.definite.boundary.integration import CONTOUR
-from sage_redct.definite.boundary.nested_routes import quickest_analysis, shortest_equation
 from sage_redct.definite.display import as_latex, as_text, heading
+from sage_redct.definite.findings import Findings, inequalities
 from sage_redct.definite.numerics.sage_numbers import numerical_value
-from sage_redct.definite.pointwise.cells import Cell
-from sage_redct.definite.pointwise.condition_text import Given, Statement, statements_for
-from sage_redct.definite.pointwise.conditions import Condition, Kind, Ledger, UnknownError
-from sage_redct.definite.pointwise.evaluation import UndefinedTermError, regular
-from sage_redct.definite.pointwise.integer_regions import Chamber
-from sage_redct.definite.pointwise.residue_classes import Piecewise
-from sage_redct.definite.pointwise.spelling import as_in_books
-from sage_redct.definite.pointwise.substitutions import with_algebraic_integrands
-from sage_redct.definite.premises import Premises, footnotes, read_given, write_given
+from sage_redct.definite.pointwise.condition_text import Given, Statement
+from sage_redct.definite.pointwise.conditions import Condition, Kind
+from sage_redct.definite.premises import footnotes
 from sage_redct.definite.proofs import Verdict
 from sage_redct.definite.proofs.satisfying import satisfies
-from sage_redct.definite.results import ClosedForm, Line, Relation
+from sage_redct.definite.results import ClosedForm, Relation
+from sage_redct.definite.saved_findings import read_findings, read_problem, write_findings
 from sage_redct.definite.solving.brevity import with_merged_powers
 from sage_redct.definite.solving.closed_forms import closed_form
 from sage_redct.definite.solving.exceptional_values import beyond_roots_of_unity, of_value
 from sage_redct.definite.solving.q_closed_forms import q_closed_form
-from sage_redct.definite.solving.series_zero_test import vanishes_everywhere
 from sage_redct.definite.solving.terms import checked_count, to_value, unroll
-from sage_redct.definite.solving.zero_test import is_zero, value_at
-from sage_redct.dfinite.q_bases import generic_bases, q_bases
+from sage_redct.definite.solving.zero_test import value_at
 from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.dfinite.trees import (
     BINDERS,
     ZERO,
     Tree,
-    add,
     base_tree,
     generator_tree,
     symbol,
-    tree_of,
 )
-from sage_redct.errors import TelescopingError, UndefinedSumError
+from sage_redct.errors import TelescopingError
 from sage_redct.guessing.shorter import shorter_candidate
 from sage_redct.operators.generators import (
     Generator,
-    QShift,
     Shift,
-    generator_named,
 )
-from sage_redct.progress import showing_progress
-from sage_redct.telescoping import storage
-
-# How many indices below its proved range a relation is checked at, to print a wider one.
-MOST_CHECKS = 12
-
-
-def _inequalities(support: Piecewise) -> list[Any]:
-    """The region, rounded to whole periods where the formulas need that."""
-    periods = {symbol(name): period for name, (_, period) in support.chambers[0].classes.items()}
-    conditions = support.conditions().items()
-    return [
-        to_symbolic(form) >= int(least + -least % periods.get(form, 1))
-        for form, least in conditions
-    ]
-
-
-def _line_of(stated: Stated) -> Line:
-    region = [each.relation for each in statements_for(stated.cell)]
-    return Line.of(stated.algebra, stated.operator, stated.right, region)
+from sage_redct.saving import saved_as
+from sage_redct.settings import limits_at_least
 
 
 def _chosen(found: list[Generator], word: str, variable: Any) -> Generator:
@@ -116,109 +76,40 @@ class Definite(SageObject):
         progress: bool | None = None,
         given: Sequence[Given] = (),
     ) -> None:
-        self._generators, self._progress = generators, progress
-        self._integers = tuple(each.variable for each in generators if each.is_index)
-        self._typed, held = held, as_in_books(held, frozenset(self._integers))
-        self._premises = Premises(given, held.symbols, dict.fromkeys(self._integers, 0))
-        self._meant = self._premises.apart_from_indices(held)
-        self._held, self._notes = with_algebraic_integrands(self._meant, frozenset(self._integers))
-        bases = q_bases(held, [each.variable for each in generators])
-        bases += (each.step.base for each in generators if isinstance(each, QShift))
-        self._bases = generic_bases(bases)
-        self._context = new_context(self._premises.conditions, bases=bases)
-        self._equations: list[Equation] = []
-        self._regions: dict[str, Statement] = {}
-        self._equation, self._value = cache(self._find_equation), cache(self._find_value)
-        self._start, self._single = cache(self._find_start), cache(self._find_relations)
-        self._atlas, self._walls = cache(self._find_atlas), cache(self._find_walls)
-
-    @contextmanager
-    def _deriving(self) -> Iterator[None]:
-        """Keep what a step rests on, provided that all conditions still hold at some point."""
-        with showing_progress(self._progress), self._context.trying():
-            yield
-            self._premises.witness(self._context.so_far().conditions)
-
-    def _find_relations(self) -> tuple[Analysis | AnalysisByParts, list[tuple[Vector, Piecewise]]]:
-        """With at most one shift."""
-        with self._deriving():
-            if not self._generators:
-                # Even without a telescoper, this says whether the quantity exists.
-                try:
-                    regular(self._held, Chamber(self._context))
-                except UndefinedTermError as error:
-                    raise UndefinedSumError(str(error)) from None
-            analysis = quickest_analysis(self._held, self._context, self._generators)
-            return analysis, [(each, self._cleaned(right)) for each, right in analysis.relations]
-
-    def _find_atlas(self) -> Atlas:
-        whole = Cell.orthant(dict.fromkeys(self._integers, 0))
-        with self._deriving():
-            return Atlas(self._held, self._generators, whole, self._context)
-
-    def _find_walls(self) -> list[Line]:
-        atlas = self._atlas()
-        with self._deriving():
-            return list(map(_line_of, atlas.walls()))
-
-    def _analyse(self) -> None:
-        (self._atlas if len(self._integers) > 1 else self._single)()
-
-    def _cleaned(self, right: Piecewise) -> Piecewise:
-        """A right-hand side, written as zero if it provably is."""
-        generators = right.chambers[0].generators
-        if right.is_zero() or right.chambers[0].integers or not generators:
-            return without_hidden_zero(right, self._context)
-        vanishes = generators[0].is_derivation and vanishes_everywhere(right, generators[0])
-        return Piecewise(right.chambers, [ZERO]) if vanishes else right
+        self._findings, self._generators = Findings(held, generators, progress, given), generators
 
     def __reduce__(self) -> tuple[Any, ...]:
-        names = [generator.full_name for generator in self._generators]
-        return _restore, (
-            {
-                "version": storage.VERSION,
-                "held": storage.write_tree(self._typed),
-                "generators": names,
-                "assuming": [write_given(each) for each in self._premises.given],
-            },
-        )
+        return saved_as("definite", write_findings(self._findings))
+
+    def _identity(self) -> tuple[Any, ...]:
+        own = self._findings
+        return own.typed, self._generators, {each.statement.text for each in own.premises.given}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Definite) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._findings.typed)
 
     def _repr_(self) -> str:
         try:
-            return as_text(self._typed, self._lines, self._footnotes())
+            return as_text(self._findings.typed, self._findings.lines, self._footnotes())
         except (TelescopingError, NotImplementedError) as error:
             # A saved object opens even if today's checks refuse what it once stated.
-            return f"{heading(self._typed)}, of which nothing is proved: {error}"
+            return f"{heading(self._findings.typed)}, of which nothing is proved: {error}"
 
     def _footnotes(self) -> list[str]:
-        notes = [f"the substitution {note}" for note in self._notes]
-        if len(self._integers) > 1:
+        notes = [f"the substitution {note}" for note in self._findings.notes]
+        if len(self._findings.integers) > 1:
             notes.append("relations() also has those on the walls between these chambers")
-            notes += (
-                f"nothing is stated for {', '.join(s.text for s in statements_for(cell))}: {error}"
-                for cell, error in self._atlas().omitted
-                if len(cell.names) == len(self._integers)
-            )
+            notes += self._findings.omitted
         return notes + footnotes(
-            [*(each.text for each in self._statements()), *self._bases], self.gaps()
+            [*(each.text for each in self._findings.statements()), *self._findings.bases],
+            self.gaps(),
         )
 
     def _latex_(self) -> str:
-        return as_latex(self._typed, self._lines, self._footnotes())
-
-    @cached_property
-    def _lines(self) -> list[Line]:
-        """The relations, but for those on walls."""
-        self._premises.note_sage()
-        if len(self._integers) > 1:
-            return list(map(_line_of, self._atlas().chambers))
-        (analysis, relations), lines = self._single(), []
-        for operator, right in relations:
-            region = _inequalities(right)
-            if len(self._generators) == len(self._integers) == 1:
-                region = [to_symbolic(symbol(self._integers[0])) >= self._relation_start()]
-            lines.append(Line.of(analysis.algebra, operator, right.tree(), region))
-        return lines
+        return as_latex(self._findings.typed, self._findings.lines, self._footnotes())
 
     def relations(self) -> list[Relation]:
         """
@@ -233,28 +124,16 @@ class Definite(SageObject):
             sage: definite_sum(1/binomial(n, k), k, 0, n, "Sn").relations()
             [((2*n + 2)*Sn - n - 2, 2*n + 2)]
         """
-        walls = self._walls() if len(self._integers) > 1 else []
-        return [line.relation for line in (*self._lines, *walls)]
-
-    def _find_equation(self, generator: Generator) -> Equation:
-        self._analyse()
-        with self._deriving():
-            if len(self._generators) == 1:
-                analysis, relations = self._single()
-                return shortest_equation(
-                    analysis, relations[0][1], self._held, self._context, self._generators
-                )
-            others = (Shift(name) for name in self._integers if name != generator.variable)
-            analysis = analysis_of(self._held, self._context, (generator,), (generator, *others))
-            return analysis.homogeneous(self._cleaned(analysis.relations[0][1]))
+        walls = self._findings.walls if len(self._findings.integers) > 1 else []
+        return [line.relation for line in (*self._findings.lines, *walls)]
 
     def _operator(self, generator: Generator) -> Any:
-        equation = self._equation(generator)
-        self._equations.append(equation)
-        if len(self._integers) > generator.is_index:
-            for each in _inequalities(equation.support):
+        equation = self._findings.equation(generator)
+        self._findings.asked.append(generator)
+        if len(self._findings.integers) > generator.is_index:
+            for each in inequalities(equation.support):
                 text = f"{each}, for the equation in {generator.name}"
-                self._regions.setdefault(str(each), Statement(each, text))
+                self._findings.regions.setdefault(str(each), Statement(each, text))
         return equation.sage_operator()
 
     def recurrence(self, variable: Any = None) -> Any:
@@ -304,11 +183,18 @@ class Definite(SageObject):
             sage: S.satisfies("Sn - 3").status
             'disproved'
         """
-        self._analyse()
-        known = [(each.algebra, each.operator) for each in self._lines if each.is_homogeneous]
-        with showing_progress(self._progress):
+        self._findings.analyse()
+        known = [
+            (each.algebra, each.operator) for each in self._findings.lines if each.is_homogeneous
+        ]
+        with self._findings.running():
             return satisfies(
-                self._held, self._generators, operator, self._premises, known, self._context.ledger
+                self._findings.held,
+                self._generators,
+                operator,
+                self._findings.premises,
+                known,
+                self._findings.context.ledger,
             )
 
     def shorter_equation(self) -> Relation | None:
@@ -322,12 +208,12 @@ class Definite(SageObject):
             sage: S.recurrence().order(), S.shorter_equation(), S.shorter_equation().region
             (2, (Sn + 3, 0), [n >= 0])
         """
-        equation, start = self._sequence(), self._start()
+        equation, start = self._findings.sequence(), self._findings.start
 
         def terms(count: int) -> dict[int, Tree]:
             return dict(enumerate(map(to_tree, self.terms(start + count)[start:]), start))
 
-        with showing_progress(self._progress):
+        with self._findings.running():
             found = shorter_candidate(terms, Shift(equation.variable), equation.operator)
         if found is None or not (verdict := self.satisfies(found)):
             return None
@@ -338,52 +224,6 @@ class Definite(SageObject):
         others = (each for each in verdict.conditions() if not each.has(index))
         relation.region = [index >= verdict.valid_from, *others]
         return relation
-
-    def _sequence(self) -> Equation:
-        if len(self._integers) != 1:
-            raise ValueError("this needs exactly one shifted variable")
-        return self._equation(Shift(self._integers[0]))
-
-    def _find_value(self, index: int) -> Tree | None:
-        with self._deriving():
-            return value_at(self._held, {self._integers[0]: index}, self._context)
-
-    def _holds_at(self, equation: Equation, index: int, right: Tree = ZERO) -> bool:
-        """``True`` only if it is proved, with no further gap."""
-        context, point = self._context, {equation.variable: index}
-        gaps = context.ledger.gaps
-        with suppress(NotImplementedError):
-            values = [self._value(index + power) for power in range(equation.order + 1)]
-            with self._deriving():
-                side = value_at(right, point, context)
-                terms = (
-                    tree_of(value.at(point)) * (values[power] or ZERO)
-                    for (power,), value in equation.operator.items()
-                )
-                if side is None or None in values or not is_zero(add(*terms) - side, context):
-                    raise UnknownError
-                if not context.ledger.gaps.keys() <= gaps.keys():
-                    raise UnknownError
-            return True
-        return False
-
-    def _relation_start(self) -> int:
-        """Where the only relation holds from: its proved range, and some direct checks below it."""
-        (analysis, ((operator, right),)), (name,) = self._single(), self._integers
-        equation = Equation(analysis.algebra, operator, right)
-        start = proved = right.threshold(name) + -right.threshold(name) % len(right.formulas)
-        while start > max(proved - MOST_CHECKS, 0):
-            if not self._holds_at(equation, start - 1, right.tree()):
-                break
-            start -= 1
-        return start
-
-    def _find_start(self) -> int:
-        equation = self._sequence()
-        start = equation.support.threshold(equation.variable)
-        while start > 0 and self._holds_at(equation, start - 1):
-            start -= 1
-        return start
 
     def valid_from(self) -> Any:
         """
@@ -398,15 +238,7 @@ class Definite(SageObject):
             sage: S.recurrence(), S.valid_from()
             (Sn - 2, 1)
         """
-        return Integer(self._start())
-
-    def _given(self, count: int | None = None) -> dict[int, Tree | None]:
-        indices = [*range(self._start()), *self._sequence().free_indices(self._start())]
-        given = {index: self._value(index) for index in indices if count is None or index < count}
-        for index, value in given.items():
-            if value is None and index >= self._start():
-                raise UndefinedSumError(f"the term of index {index} does not exist")
-        return given
+        return Integer(self._findings.start)
 
     def initial_values(self) -> dict[int, Any]:
         """
@@ -421,8 +253,12 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)*binomial(k, 3), k, 0, n, "Sn").initial_values()
             {0: 0, 3: 1}
         """
-        self._premises.note_sage()
-        return {index: to_value(tree) for index, tree in self._given().items() if tree is not None}
+        self._findings.premises.note_sage()
+        return {
+            index: to_value(tree)
+            for index, tree in self._findings.given().items()
+            if tree is not None
+        }
 
     def terms(self, count: int) -> list[Any]:
         """
@@ -435,8 +271,9 @@ class Definite(SageObject):
             [1, 5, 73, 1445, 33001]
         """
         count = checked_count(count)
-        self._premises.note_sage()
-        return unroll(self._sequence(), self._given(count), count)
+        self._findings.premises.note_sage()
+        with self._findings.running():
+            return unroll(self._findings.sequence(), self._findings.given(count), count)
 
     def closed_form(self) -> ClosedForm | None:
         """
@@ -459,35 +296,39 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)^3, k, 0, n, "Sn").closed_form() is None
             True
         """
-        if not self._integers:
+        if not self._findings.integers:
             return self._known_value()
-        with showing_progress(self._progress):
-            equation = self._sequence()
+        with self._findings.running():
+            equation = self._findings.sequence()
             solve = (
                 q_closed_form
                 if equation.algebra.field.powers_in(equation.variable)
                 else closed_form
             )
-            solved = solve(equation, self._start(), self._value)
+            solved = solve(equation, self._findings.start, self._findings.value)
         if solved is None:
             return None
-        result = ClosedForm((to_symbolic(solved.formula(self._held)), Integer(solved.start)))
-        provisos, noted = self.assumptions(), self._context.ledger.exceptions
-        exceptions = solved.exceptions(self._held, noted, is_unconditional=not provisos)
-        exceptions = beyond_roots_of_unity(exceptions, self._context.bases, self._integers[0])
+        result = ClosedForm(
+            (to_symbolic(solved.formula(self._findings.held)), Integer(solved.start))
+        )
+        provisos, noted = self.assumptions(), self._findings.context.ledger.exceptions
+        exceptions = solved.exceptions(self._findings.held, noted, is_unconditional=not provisos)
+        exceptions = beyond_roots_of_unity(
+            exceptions, self._findings.context.bases, self._findings.integers[0]
+        )
         result.exceptions = [to_symbolic(tree) == 0 for tree in exceptions]
-        result._index = to_symbolic(symbol(self._integers[0]))
+        result._index = to_symbolic(symbol(self._findings.integers[0]))
         result._provisos = tuple(provisos)
         return result
 
     def _known_value(self) -> ClosedForm | None:
-        self._analyse()
-        with self._deriving():
-            value = value_at(self._held, {}, self._context, normal=False)
+        self._findings.analyse()
+        with self._findings.deriving():
+            value = value_at(self._findings.held, {}, self._findings.context, normal=False)
         if value is None or value.contains(lambda part: part.head in BINDERS):
             return None
         result = ClosedForm((to_symbolic(with_merged_powers(value)), Integer(0)))
-        poles = of_value(value, self._context.so_far().conditions)
+        poles = of_value(value, self._findings.context.so_far().conditions)
         found = [*self.exceptional_parameters(), *(to_symbolic(each) == 0 for each in poles)]
         result.exceptions, result._index = list({str(each): each for each in found}.values()), None
         result._provisos = tuple(self.assumptions())
@@ -506,11 +347,12 @@ class Definite(SageObject):
             sage: (k + a == 0) in S.exceptional_parameters()
             True
         """
-        self._analyse()
-        known, noted = self._context.so_far(), self._context.ledger.exceptions
+        self._findings.analyse()
+        known, noted = self._findings.context.so_far(), self._findings.context.ledger.exceptions
         possible = (each for each in noted if not known.decide(Condition(Kind.NONZERO, each)))
         return [
-            to_symbolic(tree) == 0 for tree in beyond_roots_of_unity(possible, self._context.bases)
+            to_symbolic(tree) == 0
+            for tree in beyond_roots_of_unity(possible, self._findings.context.bases)
         ]
 
     def constants(self) -> dict[str, Any]:
@@ -523,9 +365,14 @@ class Definite(SageObject):
             sage: definite_sum(binomial(n, k)*cos(t)^k, k, 0, n, "Sn").constants()
             {'cos_t': cos(t)}
         """
-        found = [(each.algebra, each.operator) for each in self._lines]
-        found += ((each.algebra, each.operator) for each in self._equations)
-        powers = (Power(base, name) for base in self._context.bases for name in self._integers)
+        found = [(each.algebra, each.operator) for each in self._findings.lines]
+        asked = map(self._findings.equation, self._findings.asked)
+        found += ((each.algebra, each.operator) for each in asked)
+        powers = (
+            Power(base, name)
+            for base in self._findings.context.bases
+            for name in self._findings.integers
+        )
         return {
             each.name: to_symbolic(base_tree(each.base) ** symbol(each.exponent)) for each in powers
         } | {
@@ -534,14 +381,6 @@ class Definite(SageObject):
             for name in sorted(algebra.field.names_in(operator.polynomials()))
             if name in algebra.field.meanings
         }
-
-    def _statements(self) -> list[Statement]:
-        return [*self._premises.statements(self._ledger().conditions), *self._regions.values()]
-
-    def _ledger(self) -> Ledger:
-        """Finding where the relations start may add to it."""
-        self._lines  # noqa: B018
-        return self._context.ledger
 
     def conditions(self) -> list[Any]:
         """
@@ -557,7 +396,7 @@ class Definite(SageObject):
             sage: definite_integral(x^a*exp(-x), x, 0, oo).conditions()
             [real_part(a) > -1]
         """
-        return [each.relation for each in self._statements()]
+        return [each.relation for each in self._findings.statements()]
 
     def gaps(self) -> list[str]:
         """
@@ -570,7 +409,7 @@ class Definite(SageObject):
             sage: definite_integral(f, x, operators="Sn", closed=True).gaps()
             ['the integrand returns to the same branch along the contour']
         """
-        return list(self._ledger().gaps)
+        return list(self._findings.ledger().gaps)
 
     def assumptions(self) -> list[str]:
         """
@@ -584,7 +423,11 @@ class Definite(SageObject):
             sage: definite_sum(binomial(2*k, k)*x^k, k, 0, oo, "Dx").assumptions()
             ['abs(x) < 1/4']
         """
-        return [*(each.text for each in self._statements()), *self._bases, *self.gaps()]
+        return [
+            *(each.text for each in self._findings.statements()),
+            *self._findings.bases,
+            *self.gaps(),
+        ]
 
     def numerical_value(self, prec: int = 53, **point: Any) -> Any:
         """
@@ -600,14 +443,15 @@ class Definite(SageObject):
             sage: definite_integral(sin(x)/x, x, 0, oo).numerical_value(80)
             1.5707963267948966192313
         """
-        if self._typed.arguments[2] == CONTOUR:
+        if self._findings.typed.arguments[2] == CONTOUR:
             raise ValueError("an integral along any closed contour has no one value")
-        return numerical_value(self._meant, prec, point, self._integers)
+        return numerical_value(self._findings.meant, prec, point, self._findings.integers)
 
 
 def _restore(data: dict[str, Any]) -> Definite:
-    """Saved files name this function: it must stay here."""
-    storage.check_version(data)
-    given = [read_given(each) for each in data.get("assuming", ())]
-    generators = tuple(map(generator_named, data["generators"]))
-    return Definite(storage.read_tree(data["held"]), generators, None, given)
+    """Files of format 1 name this function: it must stay here. They hold no findings."""
+    with limits_at_least(data.get("limits", {})):
+        result = Definite(*read_problem(data))
+        if "lines" in data:
+            read_findings(data, result._findings)
+    return result

@@ -31,6 +31,10 @@ def split(entry: Tree, column: str) -> Split:
         return part.head == "kronecker_delta" and column in part.symbols
 
     def terms(tree: Tree) -> list[Tree]:
+        for first, second in (tree.arguments, tree.arguments[::-1]) if is_spike(tree) else ():
+            if first.head == "abs" and second.integer is not None and second.integer >= 0:
+                sides = dict.fromkeys([second, -second])
+                return [Tree(tree.head, (first.arguments[0], each)) for each in sides]
         if tree.head not in ("+", "*") or not tree.contains(is_spike):
             return [tree]
         parts = list(map(terms, tree.arguments))

@@ -37,7 +37,7 @@ def prove_determinant(
     n: Any,
     value: Any,
     *,
-    max_size: int = 60,
+    max_size: int = 48,
     progress: bool | None = None,
 ) -> Verdict:
     r"""

@@ -9,7 +9,7 @@ from sage_redct.definite.solving.zero_test import value_at
 from sage_redct.determinants.setting import AnsatzError, Setting
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import Tree
+from sage_redct.dfinite.trees import ZERO, Tree, factored_tree, multiply
 from sage_redct.progress import report
 
 # The most terms in the cofactors of one size. Only those with parameters come near it.
@@ -31,6 +31,19 @@ def _product(row: Vector, column: Vector) -> RationalFunction:
     return row.field.fraction(sum(pairs, 0 * row.field.unit), row.denominator * column.denominator)
 
 
+def _determinant(rows: list[Vector]) -> Tree:
+    """With exchanges of rows."""
+    field, result = rows[0].field, rows[0].field.one
+    for column in range(len(rows)):
+        position = next((i for i, row in enumerate(rows) if column in row.entries), None)
+        if position is None:
+            return ZERO
+        pivot = rows.pop(position)
+        result *= pivot[column] * (-1) ** position
+        rows = [combine(field, [r.term(), pivot.term(-r[column] / pivot[column])]) for r in rows]
+    return factored_tree(result)
+
+
 class Minors:
     """``steps[n - 1]`` is for the size ``n``. They end with the first determinant that is 0."""
 
@@ -38,6 +51,7 @@ class Minors:
         self._entry, self._setting = entry, setting
         self._entries: dict[tuple[int, int], Tree] = {}
         self.steps: list[Step] = []
+        self.parameters = sorted(entry.symbols - {setting.row, setting.column})
 
     @property
     def field(self) -> Field:
@@ -55,11 +69,12 @@ class Minors:
             self._entries[i, j] = value
         return self._entries[i, j]
 
+    def _rows(self, reader: Reader, size: int) -> list[Vector]:
+        rows = ({j: reader.scalar(self._at(i, j)) for j in range(size)} for i in range(size))
+        return [Vector.of(reader.field, each) for each in rows]
+
     def _extended(self, reader: Reader, size: int) -> list[Step]:
-        field, indices = reader.field, range(size)
-        rows = [
-            Vector.of(field, {j: reader.scalar(self._at(i, j)) for j in indices}) for i in indices
-        ]
+        field, rows = reader.field, self._rows(reader, size)
         is_same = bool(self.steps) and self.field.names == field.names
         steps = list(self.steps) if is_same and self.field.meanings == field.meanings else []
         while len(steps) < size and (not steps or steps[-1].pivot):
@@ -73,6 +88,11 @@ class Minors:
             steps.append(Step(cofactors, _product(rows[len(steps)], cofactors)))
         return steps
 
+    def determinant(self, size: int) -> Tree:
+        if size <= len(self.steps):
+            return multiply(*(factored_tree(each.pivot) for each in self.steps[:size]))
+        return with_reader(lambda reader: _determinant(self._rows(reader, size)), self.parameters)
+
     def cofactors(self, size: int, field: Field) -> Vector:
         if size > len(self.steps):
             self.extend(size + SPARE_SIZES)
@@ -85,5 +105,4 @@ class Minors:
 
     def extend(self, size: int) -> None:
         if size > len(self.steps):
-            parameters = sorted(self._entry.symbols - {self._setting.row, self._setting.column})
-            self.steps = with_reader(lambda reader: self._extended(reader, size), parameters)
+            self.steps = with_reader(lambda reader: self._extended(reader, size), self.parameters)

@@ -19,7 +19,7 @@ from sage_redct.determinants.quotients import quotient_of_values
 from sage_redct.determinants.setting import AnsatzError, Setting
 from sage_redct.dfinite.constants import independence_assumptions
 from sage_redct.dfinite.symbolic import describe
-from sage_redct.dfinite.trees import Tree, factored_tree, multiply, number
+from sage_redct.dfinite.trees import Tree, factored_tree, number
 from sage_redct.errors import NotDFiniteError
 from sage_redct.guessing.fitting import Index, Table
 from sage_redct.guessing.search import Bounds, fitted
@@ -43,6 +43,10 @@ class Decided(Exception):
         self.outcome = outcome
 
 
+class VanishingMinorError(AnsatzError):
+    """The cofactors end there."""
+
+
 class Ansatz:
     def __init__(self, entry: Tree, value: Tree, setting: Setting, largest: int) -> None:
         self._entry, self._value, self._setting, self._largest = entry, value, setting, largest
@@ -62,7 +66,7 @@ class Ansatz:
         name, context = self._setting.size, self._setting.context
         if (value := value_at(self._value, {name: size}, context, normal=False)) is None:
             raise ValueError(f"the value does not exist at {name} = {size}")
-        left = multiply(*(factored_tree(each.pivot) for each in self._minors.steps[:size]))
+        left = self._minors.determinant(size)
         if not is_zero(left - value, context):
             claim = Claim(left, value, (), {}, Cell.orthant({}))
             outcome = judged(claim, Premises((), claim.symbols, {}))
@@ -83,11 +87,14 @@ class Ansatz:
             report("checking")
             if size <= FIRST_SIZES or not self._quotient_agrees(size):
                 self._compare(size)
+            self.checked = size
             if not self._minors.steps[size - 1].pivot:
-                raise AnsatzError(
+                for later in range(size + 1, FIRST_GUESS + 1):
+                    self._compare(later)
+                    self.checked = later
+                raise VanishingMinorError(
                     f"the minor of size {size} vanishes, so there are no cofactors to guess"
                 )
-            self.checked = size
 
     def _table(self) -> Table:
         setting, steps = self._setting, self._minors.steps
@@ -116,13 +123,19 @@ class Ansatz:
                 raise AnsatzError(f"the cofactors up to size {size} fit no system of recurrences")
             size = min(size * 3 // 2, self._largest)
 
+    def _within_reach(self, size: int) -> int:
+        """With parameters, large determinants are dear."""
+        return max(len(self._minors.steps), FIRST_GUESS if self._minors.parameters else size)
+
     def outcome(self) -> Outcome:
         self.check_up_to(FIRST_SIZES)
         try:
             return self._proof()
+        except VanishingMinorError:
+            raise
         except (NotImplementedError, NotDFiniteError):
             # The obstacle may be that the claim is false at a size that is within reach.
-            self.check_up_to(max(FIRST_GUESS, len(self._minors.steps)))
+            self.check_up_to(self._within_reach(self._largest))
             self.check_up_to(min(self._setting.start + FIRST_SIZES, self._largest))
             raise
 
@@ -130,8 +143,14 @@ class Ansatz:
         setting, n = self._setting, self._setting.n
         self._quotient = quotient_of_values(self._value, setting)
         algebra, recurrence = self._quotient.annihilator(Shift(setting.size))
+        if algebra.field.powers_in(setting.size):
+            raise AnsatzError(
+                "the quotient of two values has no recurrence with polynomial factors"
+            )
         setting.require(n - self._quotient.threshold(setting.size))
         basis, known = self._guessed(), len(self._minors.steps)
+        # A claim that is false for a late size can make a proof slow to fail.
+        self.check_up_to(self._within_reach(min(2 * FIRST_GUESS, self._largest)))
         own = field_for(self._minors, [setting.column, setting.size, setting.row])
         cofactors = Cofactors(basis, self._minors, setting, reduce(join, [own, algebra.field]))
         value = cofactors.lines.add_solution("value", Divisors(algebra, [recurrence]), None)

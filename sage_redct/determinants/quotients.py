@@ -21,7 +21,7 @@ def _unit(tree: Tree, region: Region) -> Tree:
     """A regular formula that is nowhere zero."""
     value = regular(tree, region)
     if not is_nonzero(value, region):
-        raise AnsatzError(f"the factor {describe(tree)} of the value is zero")
+        raise AnsatzError("a factor of the value is zero for all large sizes")
     return value
 
 
@@ -93,6 +93,6 @@ def quotient_of_values(value: Tree, setting: Setting) -> Piecewise:
         )
     except (CutError, PointwiseError, UndefinedTermError):
         raise AnsatzError(
-            "a factor of the value is zero or has a pole for every large size"
+            "the factors of a product in the value have a zero, a pole or a change of formula"
         ) from None
     return Piecewise.of(pieces)

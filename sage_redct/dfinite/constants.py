@@ -84,8 +84,8 @@ class Requests:
 def _name_for(meaning: Tree, taken: Sequence[str]) -> str:
     """A readable name, which no other constant gets."""
     text = describe(meaning)
-    name = "_".join(re.findall(r"[A-Za-z0-9]+", text.replace("^", " to ")))[:32]
-    if not re.fullmatch(r"[a-z]+(\([A-Za-z0-9]+\))?|[A-Za-z0-9]+\^[A-Za-z0-9]+", text):
+    name = "_".join(re.findall(r"[^\W_]+", text.replace("^", " to ")))[:32]
+    if not re.fullmatch(r"[a-z]+(\([^\W_]+\))?|[^\W_]+\^[^\W_]+", text):
         name += f"_{crc32(repr(meaning).encode()):08x}"
     name = name if name[0].isalpha() else "power_" + name
     while name in taken:
@@ -315,7 +315,7 @@ class Constants:
                 *self._ground,
             }
             part = self.field.fraction(
-                argument.numerator.subs(dict.fromkeys(others, 0)), argument.denominator
+                self.field.subs(argument.numerator, dict.fromkeys(others, 0)), argument.denominator
             )
             numeric = part - part.constant_term()
         if (turns := self._turns(numeric)) is not None:
@@ -391,7 +391,7 @@ def independence_assumptions(field: Field, names: set[str]) -> list[str]:
         listed = ", ".join(map(describe, free))
         assumptions.append(f"no algebraic equation over the parameters holds for {listed}")
     is_reducible = (
-        any(power > 1 for _, power in irreducible_factors(modulus.subs({name: 0})))
+        any(power > 1 for _, power in irreducible_factors(field.subs(modulus, {name: 0})))
         for name, modulus in field.moduli.items()
         if name in used
     )

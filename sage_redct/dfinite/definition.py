@@ -48,9 +48,11 @@ class Definition:
     values: Values | None = None
     # For the values, the matrix of a generator holds only off the zeros of its guard.
     guards: dict[Generator, Polynomial] = field(default_factory=dict)
-    # Of a declared function: its saved form, and the Sage function that stands for it alone.
+    # Of a declared function: its saved form, the Sage function that stands for it alone, and
+    # the one that stands for the latest declaration of its name.
     saved: tuple[Any, ...] = ()
     sage: Any = None
+    by_name: Any = None
 
     def __repr__(self) -> str:
         return self.name

@@ -182,7 +182,7 @@ class FormulaRing:
             fixed = self.field(value.constant_term())
         else:
             fixed = self.field.fraction(
-                value.numerator.subs(dict.fromkeys(varying, 0)), value.denominator
+                self.field.subs(value.numerator, dict.fromkeys(varying, 0)), value.denominator
             )
         return value - fixed, fixed
 

@@ -306,7 +306,8 @@ class Reader:
             raise _unknown(tree, "use definite_sum or definite_integral on what has bounds")
         if tree.head in ("floor", "ceil", "abs", "min", "max", "sgn", "kronecker_delta", "product"):
             raise _unknown(tree, f"{tree.head} needs arguments that are linear in integers")
-        reason = f"sage_redct does not know the function {tree.head}; see declare_function"
+        name = str(tree.head).rstrip("'")
+        reason = f"sage_redct does not know the function {name}; see declare_function"
         raise _unknown(tree, reason)
 
     def _defined(

@@ -14,13 +14,14 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, parent
-from sage.symbolic.constants import catalan, euler_gamma, pi
-from sage.symbolic.function import SymbolicFunction
+from sage.symbolic.constants import catalan, constants_table, euler_gamma, pi
+from sage.symbolic.function import Function, SymbolicFunction
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
+from sage.symbolic.symbols import symbol_table
 
-from sage_redct.arithmetic.conversion import field_of, from_sage
+from sage_redct.arithmetic.conversion import field_of, from_sage, symbolic_meaning
 from sage_redct.arithmetic.numbers import (
     IMAGINARY,
     AlgebraicInteger,
@@ -57,6 +58,9 @@ from sage_redct.dfinite.trees import (
 declarations: dict[str, Definition] = {}
 # What we met but do not know, so that it can be given back.
 _foreign: dict[str, Any] = {}
+# The heads of trees that no record describes.
+_OWN_HEADS = (*SCOPES, "number", "symbol", "algebraic", "big_o", "power_series", "factor", "sides")
+_PARTS = ("real_part", "imag_part", "abs", "arg")
 # Sage's own formulas for gamma_inc(0, x), struve_L(-3/2, x) and others are not their values.
 _MISREAD_AT_SPECIAL_INDICES = ("gamma_inc", "struve_H", "struve_L")
 
@@ -72,7 +76,7 @@ def to_tree(value: Any) -> Tree:
     try:
         expression = SR(value)
     except TypeError:
-        raise TypeError(f"expected a symbolic expression, not {value!r}") from None
+        raise TypeError(f"expected a symbolic expression, not {value} in {parent(value)}") from None
     return converted(expression, _operands, _convert)
 
 
@@ -99,11 +103,29 @@ def algebraic_tree(value: Any) -> Tree:
     return tree_of(express_number(value, field) or field.zero)
 
 
+def _is_sages(head: Any) -> bool:
+    """Ours count too. A function that a user made is none, whatever its name."""
+    is_builtin = isinstance(head, Function) and not isinstance(head, SymbolicFunction)
+    return is_builtin and type(head).__module__.split(".")[0] in ("sage", "sage_redct")
+
+
+def _name_of(head: Any) -> str:
+    """The head for a function. An unknown one gets primes until no other has its name."""
+    if _is_sages(head):
+        return str(head.name())
+    if isinstance(head, FDerivativeOperator):
+        return f"D{list(head.parameter_set())}({_name_of(head.function())})"
+    name = str(head.name() if isinstance(head, Function) else head)
+    while is_reserved(name) or record_of(name).name or _foreign.get(name, head) != head:
+        name += "'"
+    return name
+
+
 def _operands(expression: Any) -> list[Any]:
     if expression.is_relational():
         raise TypeError(f"expected an expression, not the relation {expression}")
     head, operands = expression.operator(), list(expression.operands())
-    if hasattr(head, "name") and head.name() == "hypergeometric":
+    if _is_sages(head) and head.name() == "hypergeometric":
         return [*operands[0].operands(), *operands[1].operands(), operands[2]]
     return [] if head is None else operands
 
@@ -119,10 +141,6 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
     head = expression.operator()
     if head is None:
         return _leaf(expression)
-    name = head.name() if hasattr(head, "name") else None
-    if name == "hypergeometric":
-        upper, lower, _ = expression.operands()
-        name = f"{name}_{len(upper.operands())}_{len(lower.operands())}"
     if head is add_vararg:
         return add(*arguments)
     if head is mul_vararg:
@@ -134,8 +152,12 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
         return Tree(Derivative(function, orders), arguments)
     if function := _declared(head):
         if len(arguments) != len(function.generators):
-            raise ValueError(f"{name} was declared with {len(function.generators)} arguments")
+            raise ValueError(f"{function} was declared with {len(function.generators)} arguments")
         return Tree(function, arguments)
+    name = _name_of(head)
+    if name == "hypergeometric":
+        upper, lower, _ = expression.operands()
+        name = f"{name}_{len(upper.operands())}_{len(lower.operands())}"
     if name in BINDERS and len(arguments) != 4:
         raise NotImplementedError(f"the integral {expression} needs bounds")
     if len(arguments) == 1 and name in ("psi", "harmonic_number"):
@@ -150,7 +172,6 @@ def _convert(expression: Any, arguments: tuple[Tree, ...]) -> Tree:
         order = arguments[0].integer
         if order is not None and order >= 0:
             return airy_derivative(name, order, arguments[1])
-    name = name or str(head)
     record = record_of(name)
     if record.name and record.arity != len(arguments):
         # A namesake with other arguments, such as airy_ai(a, x), is another function.
@@ -188,11 +209,17 @@ def _constants() -> dict[str, Any]:
     }
 
 
+@cache
+def _sage_functions() -> dict[str, Any]:
+    """By the names that users type, and by their own, such as ``abs`` for ``abs_symbolic``."""
+    typed = vars(import_module("sage.functions.all"))
+    return {each.name(): each for each in typed.values() if isinstance(each, Function)} | typed
+
+
 def is_reserved(name: str) -> bool:
     """Whether Sage, or this package, has a function of this name."""
-    own = (*SCOPES, "number", "symbol", "big_o", "power_series")
     is_recorded = bool(record_of(name).name) and not record_of(name).is_private
-    return name in own or is_recorded or hasattr(import_module("sage.functions.all"), name)
+    return name in _OWN_HEADS or is_recorded or name in _sage_functions()
 
 
 def symbolic_function(name: str, count: int) -> Any:
@@ -205,15 +232,21 @@ def symbolic_function(name: str, count: int) -> Any:
         return import_module("sage.functions.other").symbolic_product
     if name == "integrate":
         return import_module("sage.symbolic.integration.integral").definite_integral
-    known = getattr(import_module("sage.functions.all"), name, None) or _foreign.get(name)
-    return known or function_factory(name, count)
+    if known := _sage_functions().get(name) or _foreign.get(name):
+        return known
+    # The rest was saved by another process.
+    if found := re.fullmatch(r"D\[([\d, ]+)\]\((.+)\)", name):
+        positions = list(map(int, found[1].split(",")))
+        return FDerivativeOperator(symbolic_function(found[2], count), positions)
+    plain = name.removesuffix(f"_of_{count}")
+    known = _sage_functions().get(plain) or symbol_table["functions"].get(plain)
+    return known if _is_sages(known) else function_factory(name.rstrip("'"))
 
 
 def function_for(definition: Definition) -> Any:
-    is_abstract = declarations.get(definition.name) is definition and not definition.values
-    if definition.sage is None or is_abstract:
-        return function_factory(definition.name, len(definition.generators))
-    return definition.sage
+    by_name = definition.by_name if declarations.get(definition.name) is definition else None
+    own = by_name or definition.sage
+    return own or function_factory(definition.name, len(definition.generators))
 
 
 @cache
@@ -300,7 +333,8 @@ def to_symbolic(tree: Tree) -> Any:
     if isinstance(head, Definition):
         return SR(function_for(head)(*arguments))
     if not arguments:
-        return _constants().get(head, _foreign.get(head, SR.symbol(head)))
+        known = _constants().get(head, _foreign.get(head, constants_table.get(head)))
+        return SR.symbol(head) if known is None else SR(known)
     if shape := hypergeometric_shape(head):
         upper, lower = arguments[: shape[0]], arguments[shape[0] : -1]
         return symbolic_function("hypergeometric", 3)(upper, lower, arguments[-1])
@@ -308,6 +342,22 @@ def to_symbolic(tree: Tree) -> Any:
     if head in SCOPES or _sage_would_misread(tree):
         return function(*arguments, hold=True)
     return SR(function(*arguments))
+
+
+def held_symbolic(tree: Tree) -> Any:
+    """Sage would multiply out the parts of a product."""
+    if tree.head in _PARTS and tree.symbols:
+        name = "abs_symbolic" if tree.head == "abs" else tree.head
+        return symbolic_function(name, 1)(held_symbolic(tree.arguments[0]), hold=True)
+    if tree.head in ("+", "*") and tree.contains(lambda part: part.head in _PARTS):
+        first, *others = map(held_symbolic, tree.arguments)
+        for other in others:
+            first = first + other if tree.head == "+" else first * other
+        return first
+    return to_symbolic(tree)
+
+
+symbolic_meaning.register(Tree, to_symbolic)
 
 
 def _is_negated(tree: Tree) -> bool:

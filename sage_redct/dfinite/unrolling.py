@@ -112,7 +112,10 @@ class Unrolling:
                 def moved(monomial: Index, index: Index = index) -> Index:
                     return tuple(map(sum, zip(index, monomial, strict=True)))
 
-                entries = {moved(m): entry.subs(point) for m, entry in operator.entries.items()}
+                entries = {
+                    moved(m): self._field.subs(entry, point)
+                    for m, entry in operator.entries.items()
+                }
                 self._add(Vector.reduced(self._field, entries, self._field.unit), moved(top))
 
     def is_inside(self, index: Index) -> bool:

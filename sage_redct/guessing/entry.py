@@ -12,6 +12,7 @@ from sage_redct.operators.algebra import with_positive_lead
 from sage_redct.operators.groebner import Divisors, groebner_basis, trimmed
 from sage_redct.operators.interface import read_generators
 from sage_redct.progress import showing_progress
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.ideal import DFiniteIdeal
 
@@ -42,7 +43,7 @@ class GuessedIdeal(DFiniteIdeal):
         return super()._saved() | {"checks": self._checks}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_guess, (self._saved(),)
+        return saved_as("guess", self._saved())
 
     def assumptions(self) -> list[str]:
         """
@@ -70,10 +71,8 @@ class GuessedIdeal(DFiniteIdeal):
         return False
 
 
-def _restore_guess(data: dict[str, Any]) -> GuessedIdeal:
-    """Saved files name this function: it must stay here."""
-    storage.check_version(data)
-    return GuessedIdeal(Divisors(*storage.read_operators(data["basis"])), data["checks"])
+def read_guess(data: dict[str, Any]) -> GuessedIdeal:
+    return GuessedIdeal(storage.read_basis(data["basis"]), data["checks"])
 
 
 def guess_ideal(

@@ -27,7 +27,7 @@ from sage_redct.progress import report
 Index = tuple[int, ...]
 # Products of two residues fit NumPy's integers.
 LARGEST_PRIME = 2**31 - 1
-# So many of the equations that are kept back must be ones in which something cancels.
+# So many equations are kept back at least. In all but one of them something must cancel.
 LEAST_CHECKS, KEPT_LAYERS = 4, 2
 
 
@@ -146,10 +146,18 @@ class Image:
     def failures(self, indices: Array, relation: Mapping[Term, int]) -> Array:
         return indices[self.summands(indices, relation).sum(0) % self.prime != 0]
 
+    def all_failures(self, relation: Mapping[Term, int]) -> Array:
+        """Its own terms may reach less far than its support, and so allow more equations."""
+        is_derived = np.array(self.table.is_derived)
+        reach = {
+            tuple(np.maximum(each.monomial - is_derived * each.powers, 0)) for each in relation
+        }
+        return self.failures(self.table.equations(list(reach)), relation)
+
     def failures_of(self, operator: Vector) -> Array:
         """The indices at which an operator does not annihilate the table."""
         relation = {term: self._residue(c) for term, c in self.table.terms_of(operator).items()}
-        return self.failures(self.table.equations(list(operator.entries)), relation)
+        return self.all_failures(relation)
 
     def _echelon(self, matrix: Array) -> tuple[nmod_mat, list[int]]:
         echelon, rank = nmod_mat(*matrix.shape, matrix.ravel().tolist(), self.prime).rref()
@@ -266,7 +274,7 @@ def _kept_back(equations: Array) -> Array:
 
 def _is_confirmed(image: Image, relation: dict[Term, int], equations: Array, unused: Array) -> bool:
     checks = image.summands(unused, relation).any(0).sum()
-    if checks < LEAST_CHECKS or len(image.failures(unused, relation)):
+    if checks < LEAST_CHECKS - 1 or len(image.all_failures(relation)):
         return False
     if equations.shape[1] > 1:
         return True

@@ -66,6 +66,10 @@ def fitted(table: Table, unknowns: int, bounds: Bounds) -> Guess | None:
         found = _walk(image, unknowns, bounds)
         operators = [each.operator for each in found]
         basis = groebner_basis(table.algebra, operators)
+        if len(table.shape) == 1 and table.algebra.identity in basis.leading:
+            # Values that end in zeros satisfy much more than their first equation.
+            found, operators = found[:1], operators[:1]
+            basis = groebner_basis(table.algebra, operators)
         if not found or table.algebra.identity in basis.leading:
             return None
         is_valid = not any(len(image.failures_of(each)) for each in basis.operators)

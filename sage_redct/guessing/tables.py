@@ -9,16 +9,18 @@ from typing import Any
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
+from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Matrix
 from sage.structure.element import Vector as SageVector
+from sage.symbolic.expression import SymbolicSeries
 from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field
 from sage_redct.dfinite.reader import Reader, with_reader
 from sage_redct.dfinite.symbolic import to_tree
-from sage_redct.dfinite.trees import Tree
+from sage_redct.dfinite.trees import ZERO, Tree
 from sage_redct.guessing.fitting import Index, Table
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator
@@ -59,6 +61,15 @@ def _checked(key: Any, generators: Sequence[Generator]) -> Index:
 def _items(row: Any, generator: Generator) -> Sequence[Any]:
     if isinstance(row, list | tuple | range | Matrix | SageVector):
         return list(row)
+    if generator.is_derivation and isinstance(row, SymbolicSeries):
+        variable = SR.symbol(generator.variable)
+        if row.is_terminating_series() or row.low_degree(variable) < 0:
+            raise ValueError("the series needs an order term, and no negative powers")
+        return [row.coefficient(variable, power) for power in range(int(row.degree(variable)))]
+    if isinstance(row, LaurentSeries):
+        if row.valuation() < 0:
+            raise ValueError("the series must have no negative powers")
+        row = row.power_series()
     if generator.is_derivation and isinstance(row, PowerSeries):
         if row.prec() is Infinity:
             raise ValueError("the power series needs a finite precision; see add_bigoh")
@@ -88,33 +99,36 @@ class _Calls:
         self._function, self._generators = function, generators
         self._starts = [start * each.is_index for each in generators]
         self._totals, self._values, self._calls = count(), dict[Index, Tree](), 0
+        self._nonzero = 0
 
     def __call__(self, unknowns: int) -> Table:
         # High orders lose equations at the border, and a tenth is kept back.
         needed = unknowns * (4 + len(self._starts)) // 4 + 12
-        while self._count() < needed and self._calls < MOST_CALLS * needed:
+        while self._nonzero < needed and self._calls < MOST_CALLS * needed:
             total = next(self._totals)
             for first in product(range(total + 1), repeat=len(self._starts) - 1):
                 if sum(first) <= total:
                     self._ask(tuple(map(add, (*first, total - sum(first)), self._starts)))
         return table_of(self._values, self._generators)
 
-    def _count(self) -> int:
-        return sum(each.rational != 0 for each in self._values.values())
-
     def _ask(self, index: Index) -> None:
         self._calls += 1
         if (value := self._function(*map(Integer, index))) is not None:
             self._values[index] = to_tree(value)
+            self._nonzero += self._values[index] != ZERO
 
 
 def tables_for(values: Any, generators: Sequence[Generator], start: int) -> Callable[[int], Table]:
     """Gives a table that is large enough for some number of unknowns, if there is one."""
-    if isinstance(values, Element) and values.parent() is SR:
+    if (
+        isinstance(values, Element)
+        and values.parent() is SR
+        and not isinstance(values, SymbolicSeries)
+    ):
         raise TypeError("expected values, not an expression; annihilator takes those")
     if isinstance(values, Mapping):
         pairs = [(_checked(key, generators), value) for key, value in values.items()]
-    elif callable(values) and not isinstance(values, Matrix | SageVector | PowerSeries):
+    elif callable(values) and not isinstance(values, Element):
         return _Calls(values, generators, start)
     else:
         pairs = list(_flattened(values, generators, start))

@@ -12,24 +12,25 @@ from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 from sage.symbolic.ring import SR
 
-from sage_redct.arithmetic.conversion import field_of, from_sage, vector_to_sage, with_named_powers
+from sage_redct.arithmetic.conversion import (
+    field_of,
+    from_sage,
+    symbolic_meanings,
+    vector_to_sage,
+    with_named_powers,
+)
 from sage_redct.arithmetic.field import RationalFunction
-from sage_redct.arithmetic.numbers import to_rational
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import generator_named, indices_of
 from sage_redct.operators.parsing import parse
+from sage_redct.saving import saved_as, written
 
 
 def _symbolic(value: RationalFunction) -> Any:
-    """With the powers of a base for the generators that stand for them."""
+    """With what the generators stand for."""
     result = SR(vector_to_sage(Vector.of(value.field, {0: value})).get(0, 0))
-    for name, (base, exponent, denominator) in value.field.powers.items():
-        own = SR.var(base) if isinstance(base, str) else SR(to_rational(base))
-        result = result.subs(
-            {SR.var(name): own ** ((SR.var(exponent) if exponent else SR(1)) / denominator)}
-        )
-    return result
+    return result.subs(symbolic_meanings(value.field))
 
 
 class Operator(RingElement):
@@ -101,7 +102,7 @@ class Operator(RingElement):
         in_base_ring = isinstance(function, Element) and self.base_ring().has_coerce_map_from(
             function.parent()
         )
-        if in_base_ring and not field.powers:
+        if in_base_ring and not symbolic_meanings(field):
             numerator, denominator = map(self.base_ring().ring(), total.numerator_denominator())
             return numerator / denominator
         return total
@@ -124,6 +125,10 @@ class OperatorAlgebra(UniqueRepresentation, Parent):
             with_named_powers(field_of(base), indices_of(generators)), generators
         )
         super().__init__(base=base, names=tuple(g.name for g in generators), category=Rings())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        names = tuple(each.full_name for each in self._algebra.generators)
+        return saved_as("algebra", self.base_ring(), names, written(self.zero()))
 
     def _repr_(self) -> str:
         names = ", ".join(self.variable_names()) or "no generator"

@@ -223,7 +223,7 @@ def _on_the_left(operator: Vector) -> list[RationalFunction]:
 def variable_name(variable: object) -> str:
     """The name of a symbol, of a ring generator, or given as text."""
     name = str(variable).strip()
-    if not (name.isidentifier() and name.isascii() and name[0].isalpha()):
+    if not (name.isidentifier() and name[0].isalpha()):
         raise TypeError(f"{variable!r} is not a variable")
     return name
 
@@ -239,6 +239,7 @@ def split_names(names: Any) -> list[str]:
 
 def generator_named(text: str) -> Generator:
     name, *step = text.split(":")
+    name = name[0] + name[2:] if name[1:2] == "_" else name
     kind = {each.letter: each for each in (Shift, QShift, Derivation)}.get(name[:1])
     if kind is None or not (name[1:].isidentifier() and name[1].isalpha()):
         raise ValueError(

@@ -20,8 +20,11 @@ from sage_redct.settings import check_limit
 class Divisors:
     """Nonzero operators to reduce by. The normal form of each monomial is computed once."""
 
-    def __init__(self, algebra: Algebra, operators: Iterable[Vector]) -> None:
-        self.algebra, self.operators = algebra, list(operators)
+    def __init__(
+        self, algebra: Algebra, operators: Iterable[Vector], is_limited: bool = True
+    ) -> None:
+        """A saved basis is not limited: it may have been found under a raised limit."""
+        self.algebra, self.operators, self._is_limited = algebra, list(operators), is_limited
         self.leading = [leading_monomial(operator) for operator in self.operators]
         self._forms: dict[Monomial, Vector] = {}
 
@@ -75,7 +78,8 @@ class Divisors:
         for monomial in found:
             above = (raised(monomial, index) for index in range(len(monomial)))
             found.extend([m for m in above if m not in found and self.is_standard(m)])
-            check_limit("rank", len(found), "a lower bound for the rank of the ideal")
+            if self._is_limited:
+                check_limit("rank", len(found), "a lower bound for the rank of the ideal")
         return sorted(found, key=degrevlex)
 
     def _lifted(self, index: int, monomial: Monomial) -> Vector:

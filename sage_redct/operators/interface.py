@@ -1,5 +1,6 @@
 """Operators as users see them, to and from plain data."""
 
+import re
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -31,7 +32,8 @@ from sage_redct.operators.generators import (
     variable_name,
     variables_of,
 )
-from sage_redct.operators.parsing import MissingPowerError, names_in, parse
+from sage_redct.operators.parsing import MissingPowerError, parse
+from sage_redct.operators.tokens import names_in, without_subscript
 
 
 def operator_algebra(operators: Any, parameters: Any = None) -> Any:
@@ -76,9 +78,8 @@ def is_operator(value: Any) -> bool:
 
 
 def plain_algebra(algebra: Any) -> Algebra:
-    if isinstance(algebra, OperatorAlgebra):
-        return algebra._algebra
-    generators = ore.generators_of(algebra)
+    is_own = isinstance(algebra, OperatorAlgebra)
+    generators = algebra._algebra.generators if is_own else ore.generators_of(algebra)
     return Algebra(
         with_named_powers(field_of(algebra.base_ring()), indices_of(generators)), generators
     )
@@ -92,7 +93,19 @@ def read_generators(operators: Any) -> tuple[Generator, ...]:
         operators is None or isinstance(operators, str | list | tuple) or is_operator(operators)
     ):
         raise TypeError(f"operators must be a string, a list or an algebra, not {operators!r}")
-    return checked([generator_named(name) for name in split_names(operators)])
+    given = operators if isinstance(operators, list | tuple) else [operators]
+    return checked([found for each in given for found in _generators_from(each)])
+
+
+def _generators_from(value: Any) -> list[Generator]:
+    """An operator is read by what it does, whatever its name."""
+    if not is_operator(value):
+        return list(map(generator_named, split_names(value)))
+    algebra, operator = plain_operator(value)
+    for index, generator in enumerate(algebra.generators):
+        if operator == algebra.monomial(index):
+            return [generator]
+    raise ValueError(f"{value} is not a generator of its algebra")
 
 
 def sage_algebra(algebra: Algebra) -> Any:
@@ -119,32 +132,50 @@ def to_sage(operator: Vector, algebra: Algebra, target: Any = None) -> Any:
     return target(ore.warmed_up(target).associated_commutative_algebra()(terms))
 
 
-def _read_one(value: Any, generators: tuple[Generator, ...]) -> tuple[Algebra, Vector]:
+def _parameters_in(text: str, start: Algebra) -> list[str]:
+    known = {each.name for each in start.generators}
+    own = {each.variable for each in start.generators}
+    names = [
+        n for n in names_in(text) if n in start.field.index or without_subscript(n) not in known
+    ]
+    for name in (each for each in names if each not in start.field.index):
+        if _is_generator(name, own.union(names)):
+            raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
+        pieces = "|".join(sorted(known | own, key=len, reverse=True))
+        if any(each in name for each in known) and re.fullmatch(f"({pieces})+", name):
+            raise ValueError(f"{name} is ambiguous: it may be one name or a product; write *")
+    return names
+
+
+def _read_text(text: str, start: Algebra) -> tuple[Algebra, Vector]:
+    names, generators = _parameters_in(text, start), start.generators
+    while True:
+        field = _field_on([*variables_of(generators), *names], generators)
+        field = join(field, IMAGINARY.field()) if "I" in names else field
+        try:
+            return Algebra(field, generators), parse(text, Algebra(field, generators))
+        except MissingPowerError as error:
+            names.append(error.power.name)
+
+
+def plain_operator(value: Any) -> tuple[Algebra, Vector]:
+    algebra = plain_algebra(value.parent())
     if isinstance(value, Operator):
-        return value.parent()._algebra, value._vector
+        return algebra, Vector(algebra.field, value._vector.entries, value._vector.denominator)
+    is_single = value.parent().ngens() == 1
+    values = {
+        (int(key),) if is_single else tuple(map(int, key)): from_sage(each, algebra.field)
+        for key, each in value.dict().items()
+    }
+    return algebra, Vector.of(algebra.field, values)
+
+
+def _read_one(value: Any, start: Algebra) -> tuple[Algebra, Vector]:
+    generators = start.generators
     if is_operator(value):
-        algebra = plain_algebra(value.parent())
-        values = {
-            (int(key),) if value.parent().ngens() == 1 else tuple(map(int, key)): from_sage(
-                coefficient, algebra.field
-            )
-            for key, coefficient in value.dict().items()
-        }
-        return algebra, Vector.of(algebra.field, values)
+        return plain_operator(value)
     if isinstance(value, str | int) or parent(value) is SR:
-        known = {generator.name for generator in generators}
-        names = [name for name in names_in(str(value)) if name not in known]
-        variables = {generator.variable for generator in generators} | set(names)
-        for name in names:
-            if _is_generator(name, variables):
-                raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
-        while True:
-            field = _field_on([*variables_of(generators), *names], generators)
-            field = join(field, IMAGINARY.field()) if "I" in names else field
-            try:
-                return Algebra(field, generators), parse(str(value), Algebra(field, generators))
-            except MissingPowerError as error:
-                names.append(error.power.name)
+        return _read_text(str(value), start)
     if isinstance(value, Element):
         algebra = Algebra(with_named_powers(field_of(value.parent()), indices_of(generators)), ())
         return algebra, algebra.scalar(from_sage(value, algebra.field))
@@ -153,7 +184,7 @@ def _read_one(value: Any, generators: tuple[Generator, ...]) -> tuple[Algebra, V
 
 def read_operators(values: Sequence[Any], start: Algebra) -> tuple[Algebra, list[Vector]]:
     """Operators, texts or scalars, with the generators of ``start``, over a field for all."""
-    found = [_read_one(value, start.generators) for value in values]
+    found = [_read_one(value, start) for value in values]
     fields = {algebra.field.names: algebra.field for algebra, _ in found}
     variables = Field(variables_of(start.generators))
     field = reduce(join, fields.values(), join(start.field, variables))
@@ -175,7 +206,11 @@ def generators_in(
         if is_operator(value):
             generators += plain_algebra(value.parent()).generators
     known = {*names, *(generator.variable for generator in expected)}
+    # Beside a plain name, one such as S_n is a parameter.
+    if not any(_is_generator(name, known) for name in names):
+        names = list(map(without_subscript, names))
     own = {each.name: each for each in (*expected, *generators)}
+    names = [without_subscript(n) if without_subscript(n) in own else n for n in names]
     generators += (own.get(n) or generator_named(n) for n in names if _is_generator(n, known))
     return checked(list(dict.fromkeys(generators)))
 

@@ -14,6 +14,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.symbolic.ring import SR
 
 from sage_redct.arithmetic.bases import Step
 from sage_redct.arithmetic.conversion import field_of, from_sage, vector_to_sage, with_named_powers
@@ -84,6 +85,29 @@ def ore_algebra_over(base: Any, generators: tuple[Generator, ...]) -> Any:
     """ore_algebra's algebra, or ``None`` where it has none to offer."""
     module = package()
     return _construct(module, base, generators) if module and generators else None
+
+
+def univariate_algebra(base: Any, generator: Generator, image: Any) -> Any:
+    """``image`` is what the twist makes of the variable of ``base``."""
+    variable = base.gen()
+    action = (
+        ({}, {variable: base.one()}) if generator.is_derivation else ({variable: base(image)}, {})
+    )
+    return package().OreAlgebra(base, (generator.name, *action), check_base_ring=False)
+
+
+def over_symbolic_ring(algebra: Any) -> Generator | None:
+    """The generator, if it is an algebra in one shift or derivation with symbolic constants."""
+    if not (is_algebra(algebra) and algebra.base_ring().base_ring() is SR and algebra.ngens() == 1):
+        return None
+    ring = algebra.base_ring()
+    name, x = str(ring.gen()), ring.gen()
+    image, rest = ring(algebra.sigma()(x)), ring(algebra.delta()(x))
+    if ring.ngens() == 1 and (image, rest) in ((x + 1, 0), (x, 1)):
+        return Derivation(name) if rest else Shift(name)
+    raise NotImplementedError(
+        "with symbolic constants, the generator must be a shift or a derivation"
+    )
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:

@@ -22,6 +22,7 @@ from sage_redct.operators.interface import (
 from sage_redct.reduction.cyclic import scalar_reduction
 from sage_redct.reduction.lagrange import adjoint as adjoint_of
 from sage_redct.reduction.lagrange import divide_by_delta
+from sage_redct.saving import saved_as
 
 
 class ReducedFunction(ModuleElement):
@@ -114,6 +115,7 @@ class ReducedFunctions(UniqueRepresentation, Parent):
     Element = ReducedFunction
 
     def __init__(self, functions: Any, name: str, coefficients: tuple[Any, ...]) -> None:
+        self._given = functions, name, coefficients
         self._functions, self._generator = functions, generator_named(name)
         self._own, variable = field_of(functions), self._generator.variable
         named = with_named_powers(self._own, [variable])
@@ -130,6 +132,9 @@ class ReducedFunctions(UniqueRepresentation, Parent):
         self._scalar = scalar_reduction(self._generator, [value * self._scale for value in kept])
         constants = sage_ring(self._own.with_names(self._field.names[1:])).fraction_field()
         super().__init__(base=constants, category=VectorSpaces(constants))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved_as("classes", *self._given)
 
     def _argument(self, value: RationalFunction) -> RationalFunction:
         """The argument of ``L*`` for an argument of the cleared operator's adjoint."""

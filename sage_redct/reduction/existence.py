@@ -27,7 +27,7 @@ def slope(place: Place, free: Generator, bound: Generator, field: Field) -> Frac
     dilated = {name: each for name, each in free.dilations(field).items() if name in used}
     is_translated = free.variable in used.difference(dilated)
     if step is None:
-        derivatives = polynomial.derivative(free.variable), polynomial.derivative(0)
+        derivatives = polynomial.derivative(field.index[free.variable]), polynomial.derivative(0)
         return None if dilated else field.fraction(*derivatives).as_rational()
     if is_translated or any(each.base != step.base for each in dilated.values()):
         return None
@@ -35,7 +35,7 @@ def slope(place: Place, free: Generator, bound: Generator, field: Field) -> Frac
     def euler(name: str, own: Step) -> RationalFunction:
         """A dilation does to exponents what a shift does to variables."""
         return (
-            field.fraction(polynomial.derivative(name), polynomial)
+            field.fraction(polynomial.derivative(field.index[name]), polynomial)
             * field.generator(name)
             * own.exponent
         )

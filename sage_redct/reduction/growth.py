@@ -154,7 +154,7 @@ def _singular_integers(field: Field, rows: Matrix, step: Step | None) -> set[int
         point = {name: random.randrange(1, 2**20) for name in field.names if name not in fixed}
         special = [
             Vector.reduced(
-                field, {key: e.subs(point) for key, e in row.entries.items()}, field.unit
+                field, {key: field.subs(e, point) for key, e in row.entries.items()}, field.unit
             )
             for row in rows
         ]

@@ -24,6 +24,7 @@ from sage_redct.operators.interface import (
 from sage_redct.reduction.classes import ReducedFunctions
 from sage_redct.reduction.lagrange import from_adjoint
 from sage_redct.reduction.pictures import plot_poles
+from sage_redct.saving import saved_as
 
 
 def canonical_form(operator: Any = None, *, adjoint: Any = None) -> CanonicalForm:
@@ -127,7 +128,7 @@ class CanonicalForm(Morphism):
         return hash(self._space)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CanonicalForm, (self._space,)
+        return saved_as("form", self._space)
 
     def adjoint(self, function: Any) -> Any:
         """

@@ -31,7 +31,10 @@ from sage_redct.dfinite.trees import (
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import indices_of
 from sage_redct.operators.interface import read_operators, to_sage
+from sage_redct.saving import saved_as
+from sage_redct.telescoping import storage
 from sage_redct.telescoping.problem import Problem
+from sage_redct.telescoping.saved_values import read_value, write_value
 from sage_redct.telescoping.search import as_operators
 
 # How far from a singular point to look for a regular one.
@@ -58,7 +61,19 @@ class Certificate(SageObject):
         self._field, self._variable = problem.module.field, problem.bound.variable
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _certificate_of, (self._ideal(self.telescoper()),)
+        expanded = vars(self).get("_vector")
+        written = None if expanded is None else storage.write_vector(expanded)
+        return saved_as("certificate", self._ideal, write_value(self.telescoper()), written)
+
+    def _identity(self) -> tuple[Any, ...]:
+        saved = self._ideal._saved()
+        return saved["source"], saved["bound"], saved["algorithm"], self.telescoper()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._telescoper)
 
     def _repr_(self) -> str:
         return f"Certificate of {self._ideal(self.telescoper())}"
@@ -283,5 +298,13 @@ class Certificate(SageObject):
         raise ZeroDivisionError
 
 
+def read_certificate(ideal: Any, telescoper: Any, expanded: Any) -> Certificate:
+    certificate = Certificate(ideal, *ideal._posed_for(read_value(telescoper)))
+    if expanded is not None:
+        certificate._vector = storage.read_vector(expanded, certificate._field)
+    return certificate
+
+
 def _certificate_of(element: Any) -> Any:
+    """Files of format 1 name this function: it must stay here."""
     return element.certificate()

@@ -1,6 +1,6 @@
 """The classical questions: indefinite sums and integrals, WZ pairs, bounds on the order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import total_ordering
 from typing import Any, NamedTuple
 
@@ -10,9 +10,11 @@ from sage_redct.dfinite.generated_module import present
 from sage_redct.dfinite.symbolic import describe, to_symbolic, to_tree
 from sage_redct.dfinite.trees import factored_tree
 from sage_redct.operators.generators import Derivation, Generator, Shift, variable_name
+from sage_redct.saving import saved_as
 from sage_redct.telescoping.ansatz import ProperModule
 from sage_redct.telescoping.entry import bound_generator, pose
 from sage_redct.telescoping.problem import Problem
+from sage_redct.telescoping.saved_values import read_value, write_value
 
 
 def _expression(problem: Problem, vector: Vector) -> Any:
@@ -103,6 +105,13 @@ class WZPair(NamedTuple):
     F: Any
     G: Any
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved_as("WZ pair", write_value(list(self)))
+
+
+def read_wz_pair(data: Any) -> WZPair:
+    return WZPair(*read_value(data))
+
 
 def wz_certificate(function: Any, right_hand_side: Any, n: Any, k: Any) -> WZPair | None:
     r"""
@@ -163,6 +172,11 @@ class OrderBound:
     def __repr__(self) -> str:
         return f"{self.bound} (dimension {self.dimension}, height {self.height}, phi {self.phi})"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved_as(
+            "order bound", write_value({f.name: getattr(self, f.name) for f in fields(self)})
+        )
+
     def __index__(self) -> int:
         return self.bound
 
@@ -177,6 +191,10 @@ class OrderBound:
 
     def __lt__(self, other: Any) -> bool:
         return bool(self.bound < getattr(other, "bound", other))
+
+
+def read_order_bound(data: Any) -> OrderBound:
+    return OrderBound(**read_value(data))
 
 
 def order_bound(

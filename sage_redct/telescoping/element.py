@@ -8,9 +8,12 @@ from sage.structure.element import ModuleElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from sage_redct.arithmetic.vectors import Vector
+from sage_redct.dfinite.calculus import apply_operator
+from sage_redct.dfinite.symbolic import to_symbolic, to_tree
 from sage_redct.operators.interface import (
     to_sage,
 )
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.display import operator_text
 
@@ -31,6 +34,20 @@ class IdealElement(ModuleElement):
     def __init__(self, ideal: Any, vector: Vector) -> None:
         super().__init__(ideal)
         self._vector = vector
+        ideal._inclusion  # noqa: B018
+
+    def __call__(self, function: Any) -> Any:
+        """
+        Apply the operator to an expression, with its constants as what they stand for.
+
+        EXAMPLES::
+
+            sage: n = var("n")
+            sage: annihilator(pi^n, "Sn").an_element()(n)
+            -pi*n + n + 1
+        """
+        generators = self.parent()._algebra.generators
+        return to_symbolic(apply_operator(self._vector, generators, to_tree(function)))
 
     def _add_(self, other: IdealElement) -> IdealElement:
         return type(self)(self.parent(), self._vector + other._vector)
@@ -53,10 +70,10 @@ class IdealElement(ModuleElement):
         return bool(self._vector)
 
     def __hash__(self) -> int:
-        return len(self._vector.entries)
+        return hash(self.operator())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_element, (self.parent(), storage.write_vector(self._vector))
+        return saved_as("element", self.parent(), storage.write_vector(self._vector))
 
     def _repr_(self) -> str:
         return operator_text(self._vector, self.parent()._algebra)
@@ -77,5 +94,5 @@ class IdealElement(ModuleElement):
 
 
 def _restore_element(ideal: Any, data: Any) -> Any:
-    """Saved files name this function: it must stay here."""
+    """Files of format 1 name this function: it must stay here."""
     return ideal.element_class(ideal, storage.read_vector(data, ideal._algebra.field))

@@ -8,6 +8,9 @@ from itertools import product
 from typing import Any
 
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
+from sage.categories.homset import Hom
+from sage.categories.morphism import SetMorphism
+from sage.categories.sets_cat import Sets
 from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
 from sage.structure.parent import Parent
@@ -30,9 +33,11 @@ from sage_redct.operators.interface import (
     sage_algebra,
     to_sage,
 )
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import closures, storage
 from sage_redct.telescoping.display import generator_text, operator_text, plot_staircase
 from sage_redct.telescoping.element import IdealElement
+from sage_redct.telescoping.other_operators import as_operator
 from sage_redct.telescoping.problem import generic_bases_of, module_assumptions
 from sage_redct.telescoping.search import search
 
@@ -45,6 +50,7 @@ def basis_of(value: Any, generators: tuple[Generator, ...] = ()) -> Divisors:
         value = [value.ring().zero(), *value.gens()]
     if not isinstance(value, list | tuple):
         raise TypeError(f"expected an ideal or a list of operators, not {value!r}")
+    value = list(map(as_operator, value))
     found = generators_in(value, generators)
     generators = checked(
         [*found, *(g for g in generators if g.name not in {f.name for f in found})]
@@ -111,9 +117,7 @@ class DFiniteIdeal(Parent):
 
     def _read(self, value: Any) -> tuple[Divisors, Vector]:
         """An operator, and the basis over a field that holds its coefficients."""
-        if isinstance(value, IdealElement):
-            value = value.operator()
-        algebra, (operator,) = read_operators([value], self._algebra)
+        algebra, (operator,) = read_operators([as_operator(value)], self._algebra)
         if algebra.field.names == self._algebra.field.names:
             return self._basis, operator
         return Divisors(
@@ -127,11 +131,24 @@ class DFiniteIdeal(Parent):
             raise ValueError(f"{min(foreign)} is not a variable of the ideal's algebra")
         return operator.over(self._algebra.field)
 
+    def __call__(self, *arguments: Any) -> Any:
+        # Sage remembers that there is no map if it looks for one before this exists.
+        self._inclusion  # noqa: B018
+        return super().__call__(*arguments)
+
     def _element_constructor_(self, value: Any) -> Any:
         operator = self._own(value)
         if self._basis.reduce(operator):
             raise ValueError(f"{operator_text(operator, self._algebra)} is not in the ideal")
         return self.element_class(self, operator)
+
+    @cached_property
+    def _inclusion(self) -> Any:
+        """Into the algebra, so that elements compare with operators. It waits for the first one."""
+        morphism = SetMorphism(Hom(self, self.algebra(), Sets()), IdealElement.operator)
+        self._unset_coercions_used()
+        self.register_embedding(morphism)
+        return morphism
 
     def _coerce_map_from_(self, other: Any) -> bool:
         return isinstance(other, DFiniteIdeal) and other == self
@@ -171,13 +188,12 @@ class DFiniteIdeal(Parent):
 
     def _saved(self) -> dict[str, Any]:
         return {
-            "version": storage.VERSION,
             "basis": storage.write_operators(self._algebra, self._generators.operators),
             "source": None if self._source is None else storage.write_presentation(self._source),
         }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_ideal, (self._saved(),)
+        return saved_as("ideal", self._saved())
 
     def _heading(self) -> str:
         return f"{self._title} of rank {self.rank()}"
@@ -494,7 +510,6 @@ class DFiniteIdeal(Parent):
 
 
 def _restore_ideal(data: dict[str, Any]) -> DFiniteIdeal:
-    """Saved files name this function: it must stay here."""
-    storage.check_version(data)
+    """Files of format 1 name this function: it must stay here."""
     source = None if data["source"] is None else storage.read_presentation(data["source"])
-    return DFiniteIdeal(Divisors(*storage.read_operators(data["basis"])), source)
+    return DFiniteIdeal(storage.read_basis(data["basis"]), source)

@@ -11,6 +11,7 @@ from sage_redct.dfinite.module import Presentation
 from sage_redct.dfinite.trees import Tree
 from sage_redct.operators.generators import Generator, generator_named
 from sage_redct.operators.groebner import Divisors
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
 from sage_redct.telescoping.changes import equivalent_integrands
@@ -88,7 +89,7 @@ class IteratedIdeal(TelescopingIdeal):
         self._earlier = earlier
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_iterated_ideal, (self._saved(),)
+        return saved_as("iterated ideal", self._saved())
 
     def assumptions(self) -> list[str]:
         """
@@ -167,7 +168,7 @@ def _is_right(problem: Problem, found: Divisors | None) -> bool:
 
 
 def _restore_iterated_ideal(data: dict[str, Any]) -> IteratedIdeal:
-    """Saved files name this function: it must stay here."""
+    """Files of format 1 name this function: it must stay here."""
     result = IteratedIdeal(*restored_parts(data))
     result._restore_earlier(data)
     return result

@@ -1,5 +1,5 @@
 """
-The saved form of ideals and expressions: lists, tuples, strings and integers, with a version.
+The saved form of ideals and expressions: lists, tuples, strings and integers.
 
 It mentions no class of Sage or of ore_algebra, so it opens wherever sage_redct runs.
 """
@@ -12,24 +12,17 @@ from sage_redct.arithmetic.field import Field
 from sage_redct.arithmetic.numbers import AlgebraicInteger
 from sage_redct.arithmetic.polynomials import Polynomial
 from sage_redct.arithmetic.vectors import Vector
-from sage_redct.dfinite.declared_functions import DeclaredFunction
+from sage_redct.dfinite.declared_functions import DeclaredFunction, named_function
 from sage_redct.dfinite.declared_sequences import sequence_of
 from sage_redct.dfinite.definition import Definition, Derivative, defined_by, spelled_out
 from sage_redct.dfinite.module import Module, Presentation
+from sage_redct.dfinite.symbolic import declarations, function_for
 from sage_redct.dfinite.trees import Tree
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import generator_named
 from sage_redct.operators.groebner import Divisors
 
-VERSION = 1
 _declared: dict[str, Definition] = {}
-
-
-def check_version(data: dict[str, Any]) -> None:
-    if data["version"] > VERSION:
-        raise ValueError(
-            f"this was saved in format {data['version']}; upgrade sage_redct to open it"
-        )
 
 
 def _write_polynomial(polynomial: Polynomial) -> list[Any]:
@@ -64,12 +57,25 @@ def declared(name: str, equations: dict[str, Any]) -> Definition:
         else:
             function = defined_by(name, Divisors(algebra, operators))
         function.saved, function.sage = (name, equations), DeclaredFunction(function)
+        function.by_name = (
+            None if function.values else named_function(name, len(algebra.generators))
+        )
         _declared[key] = function
     return _declared[key]
 
 
 def read_function(name: str, equations: dict[str, Any]) -> Any:
     return declared(name, equations).sage
+
+
+def read_named_function(name: str, equations: dict[str, Any]) -> Any:
+    """It is declared again, unless its name has another meaning by now."""
+    declarations.setdefault(name, declared(name, equations))
+    return function_for(declared(name, equations))
+
+
+def read_basis(data: dict[str, Any]) -> Divisors:
+    return Divisors(*read_operators(data), is_limited=False)
 
 
 def write_tree(tree: Tree) -> tuple[Any, ...]:

@@ -13,6 +13,7 @@ from sage_redct.operators.algebra import Algebra, Monomial
 from sage_redct.operators.generators import Generator, generator_named
 from sage_redct.operators.groebner import Divisors, groebner_basis, trimmed
 from sage_redct.operators.interface import read_operators
+from sage_redct.saving import saved_as
 from sage_redct.telescoping import storage
 from sage_redct.telescoping.certificate import Certificate
 from sage_redct.telescoping.element import IdealElement
@@ -131,7 +132,7 @@ class TelescopingIdeal(DFiniteIdeal):
         return saved | {"range": list(self._conditions)} if self._conditions else saved
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore_telescoping_ideal, (self._saved(),)
+        return saved_as("telescoping ideal", self._saved())
 
     def assumptions(self) -> list[str]:
         """
@@ -268,13 +269,12 @@ class TelescopingIdeal(DFiniteIdeal):
 
 def restored_parts(data: dict[str, Any]) -> tuple[Any, ...]:
     """The arguments of the constructor."""
-    storage.check_version(data)
-    basis, bound = Divisors(*storage.read_operators(data["basis"])), generator_named(data["bound"])
+    basis, bound = storage.read_basis(data["basis"]), generator_named(data["bound"])
     source = storage.read_presentation(data["source"])
     problem = Problem(source, bound, basis.algebra.generators, data["algorithm"])
     return problem, basis, data["finished"], data.get("range", ()), data.get("proved", True)
 
 
 def _restore_telescoping_ideal(data: dict[str, Any]) -> TelescopingIdeal:
-    """Saved files name this function: it must stay here."""
+    """Files of format 1 name this function: it must stay here."""
     return TelescopingIdeal(*restored_parts(data))

@@ -242,7 +242,7 @@ class UnderTheSign:
         ):
             raise UnknownError
         for factor, _ in irreducible_factors(value.numerator):
-            names, at_point = field.names_in([factor]), factor.subs({self.name: 0})
+            names, at_point = field.names_in([factor]), field.subs(factor, {self.name: 0})
             if self.name not in names or (
                 name not in names and kind in (Singularity.POLE, Singularity.CUT)
             ):

@@ -90,7 +90,7 @@ def partial_fractions(tree: Tree, name: str, region: Region) -> tuple[Tree, list
     for factor, count in irreducible_factors(value.denominator):
         for root in roots_of(factor, field):
             if count == 1 and degree(factor) == 2:
-                slope = field.fraction(value.denominator.derivative(name))
+                slope = field.fraction(value.denominator.derivative(field.index[name]))
                 top, bottom = (
                     tree_of(each).at({name: root})
                     for each in (field.fraction(value.numerator), slope)

@@ -12,7 +12,12 @@ from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.conditions import Condition, Kind, condition, leading_number
 from sage_redct.definite.pointwise.constant_signs import algebraic_value, is_real, real_sign
 from sage_redct.definite.pointwise.implications import parts_of
-from sage_redct.dfinite.symbolic import algebraic_tree, symbolic_function, to_symbolic, to_tree
+from sage_redct.dfinite.symbolic import (
+    algebraic_tree,
+    held_symbolic,
+    to_symbolic,
+    to_tree,
+)
 from sage_redct.dfinite.trees import (
     IMAGINARY_UNIT,
     ONE,
@@ -33,7 +38,6 @@ SIGNS = {
     operator.ge: ">=",
     operator.gt: ">",
 }
-_PARTS = ("real_part", "imag_part", "abs", "arg")
 
 
 class Statement(NamedTuple):
@@ -48,19 +52,6 @@ class Given(NamedTuple):
 
     statement: Statement
     conditions: tuple[Condition, ...]
-
-
-def held_symbolic(tree: Tree) -> Any:
-    """Sage would multiply out the parts of a product."""
-    if tree.head in _PARTS and tree.symbols:
-        name = "abs_symbolic" if tree.head == "abs" else tree.head
-        return symbolic_function(name, 1)(held_symbolic(tree.arguments[0]), hold=True)
-    if tree.head in ("+", "*") and tree.contains(lambda part: part.head in _PARTS):
-        first, *others = map(held_symbolic, tree.arguments)
-        for other in others:
-            first = first + other if tree.head == "+" else first * other
-        return first
-    return to_symbolic(tree)
 
 
 def _stated(relation: Any) -> Statement:

@@ -142,7 +142,7 @@ def _coefficients_in_parameters(
 
 def _has_one_direction(factor: Polynomial, field: Field, names: set[str]) -> bool:
     """An irreducible polynomial of degree above 1 in one linear form has no rational zero."""
-    first, *others = (factor.derivative(name) for name in names)
+    first, *others = (factor.derivative(field.index[name]) for name in names)
     return all(field.fraction(other, first).as_rational() is not None for other in others)
 
 

@@ -1,12 +1,14 @@
 """The answer of ``prove_identity``."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sage_redct.definite.premises import footnotes
+from sage_redct.saving import saved_as
+from sage_redct.telescoping.saved_values import read_value, write_value
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Verdict:
     """
     The answer of :func:`prove_identity`. Only a proof is true in a condition.
@@ -37,6 +39,18 @@ class Verdict:
     valid_from: Any = None
     # That each base of a q-term is no root of unity.
     _bases: list[str] = field(default_factory=list)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saved_as(
+            "verdict", write_value({f.name: getattr(self, f.name) for f in fields(self)})
+        )
+
+    def __eq__(self, other: object) -> bool:
+        # Sage would try to prove that two conditions are equal.
+        return isinstance(other, Verdict) and self._key() == other._key()
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.status, self.steps, self.assumptions(), str(self.point), self.operator
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has assumptions as text, which nothing has checked.
@@ -94,3 +108,7 @@ class Verdict:
             ['abs(x) < 1']
         """
         return [*self._conditions, *self._bases, *self._gaps]
+
+
+def read_verdict(data: Any) -> Verdict:
+    return Verdict(**read_value(data))

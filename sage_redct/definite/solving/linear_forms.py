@@ -8,9 +8,7 @@ from sage_redct.dfinite.trees import Tree, tree_of
 
 def offset_of(argument: RationalFunction) -> RationalFunction:
     """A linear form in the main variable, at 0."""
-    return argument.field.fraction(
-        argument.numerator.subs({argument.field.names[0]: 0}), argument.denominator
-    )
+    return argument.field.fraction(argument.numerator.subs({0: 0}), argument.denominator)
 
 
 def is_whole(argument: RationalFunction) -> bool:

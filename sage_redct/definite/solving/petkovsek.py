@@ -51,7 +51,7 @@ class Term(NamedTuple):
         """The value at an index >= 0."""
         field, value = self.base.field, self.base**index
         for factor, exponent in self.factors:
-            values = (factor.numerator.subs({field.names[0]: j}) for j in range(index))
+            values = (factor.numerator.subs({0: j}) for j in range(index))
             rising = field.fraction(prod(values, start=field.unit), factor.denominator**index)
             value *= rising**exponent
         return value

@@ -65,7 +65,7 @@ def _indicial(equation: Equation, point: int) -> Tree | None:
         return None
     terms = (
         multiply(
-            polynomial_tree(rest.subs({name: 0}), field), *(symbol(name) - j for j in range(power))
+            polynomial_tree(rest.subs({index: 0}), field), *(symbol(name) - j for j in range(power))
         )
         for power, (rest, order) in parts.items()
         if order - power == least
