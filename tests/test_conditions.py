@@ -213,3 +213,8 @@ def test_a_numerical_value_has_the_precision_asked_for():
 def test_no_numerical_value(text, point, error, message):
     with pytest.raises(error, match=message):
         definite(text).numerical_value(**point)
+
+
+def test_a_true_assumption_without_symbols():
+    assert prove_identity(parse("Sum(k, k, 0, n)"), parse("n*(n + 1)/2"), assuming=parse("pi > 3"))
+    assert prove_identity(parse("gamma(a + 1)"), parse("a*gamma(a)"), assuming=parse("pi > 3"))

@@ -6,10 +6,17 @@ from sage_redct.arithmetic.field import Field
 from sage_redct.definite.boundary.integration import CONTOUR
 from sage_redct.definite.pointwise.condition_text import read_assuming
 from sage_redct.definite.pointwise.spelling import bound_symbols
+from sage_redct.definite.premises import require_generic
 from sage_redct.definite.sum_or_integral import Definite
 from sage_redct.dfinite.symbolic import to_tree
 from sage_redct.dfinite.trees import Tree, call, symbol
-from sage_redct.operators.generators import Derivation, Shift, require_ordinary, variable_name
+from sage_redct.operators.generators import (
+    Derivation,
+    Shift,
+    indices_of,
+    require_ordinary,
+    variable_name,
+)
 from sage_redct.telescoping.entry import free_generators
 
 
@@ -30,7 +37,9 @@ def _definite(
         require_ordinary(generators, Field(()), "definite_integral")
     if operators is None:
         generators = tuple(Shift(name) for name in bound_symbols(tree) if name != bound.variable)
-    result = Definite(tree, generators, progress, read_assuming(assuming))
+    given_conditions = read_assuming(assuming)
+    require_generic(given_conditions, indices_of(generators))
+    result = Definite(tree, generators, progress, given_conditions)
     result._findings.analyse()
     return result
 

@@ -1,6 +1,6 @@
 """What the user lets us assume, and how a result's conditions are checked, shown and saved."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import eq
 from typing import Any
 
@@ -35,16 +35,9 @@ class Premises:
                 raise ValueError(
                     f"assuming has {statement.text}, but {min(foreign)} is not a free symbol here"
                 )
-            if statement.relation.operator() is eq and any(
-                each.kind is Kind.NONNEGATIVE
-                and each.value.is_rational_function()
-                and not each.symbols <= integers.keys()
-                for each in conditions
-            ):
-                raise ValueError(f"results are for generic parameters: substitute {statement.text}")
         self.note_sage()
         self.conditions = [each for _, conditions in self.given for each in conditions]
-        if self.conditions and not any(points(self.conditions, (), integers, 1)):
+        if self.conditions and next(points(self.conditions, (), integers, 1), None) is None:
             texts = " and ".join(each.statement.text for each in self.given)
             if Knowledge(self.conditions).is_contradictory() or not all(
                 each.symbols or each.holds() for each in self.conditions
@@ -87,6 +80,18 @@ class Premises:
         return list(
             {each.text: each for each in [*(g.statement for g in self.given), *own]}.values()
         )
+
+
+def require_generic(given: Sequence[Given], integers: Collection[str]) -> None:
+    """For what a user has just typed. Sage's own assumptions are listed whatever they say."""
+    for statement, conditions in given:
+        if statement.relation.operator() is eq and any(
+            each.kind is Kind.NONNEGATIVE
+            and each.value.is_rational_function()
+            and not each.symbols <= set(integers)
+            for each in conditions
+        ):
+            raise ValueError(f"results are for generic parameters: substitute {statement.text}")
 
 
 def footnotes(conditions: Iterable[str], gaps: Iterable[str]) -> list[str]:

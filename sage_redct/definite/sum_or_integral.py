@@ -116,7 +116,7 @@ class Definite(SageObject):
         Each generator of the telescopers, with what it makes of the sum or the integral.
 
         With several shifts there are relations for each chamber, and then for each wall and each
-        remaining point, so that every point at which the sum exists lies in the ``region`` of one.
+        remaining point, as far as they are found. Each holds in its ``region``.
 
         EXAMPLES::
 
@@ -221,7 +221,7 @@ class Definite(SageObject):
             return None
         relation = Relation((found, to_symbolic(ZERO)))
         index = to_symbolic(symbol(equation.variable))
-        others = (each for each in verdict.conditions() if not each.has(index))
+        others = (each for each in verdict.conditions() if set(each.variables()) != {index})
         relation.region = [index >= verdict.valid_from, *others]
         return relation
 

@@ -15,11 +15,11 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, parent
 from sage.symbolic.constants import catalan, constants_table, euler_gamma, pi
+from sage.symbolic.expression import symbol_table
 from sage.symbolic.function import Function, SymbolicFunction
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
-from sage.symbolic.symbols import symbol_table
 
 from sage_redct.arithmetic.conversion import field_of, from_sage, symbolic_meaning
 from sage_redct.arithmetic.numbers import (

@@ -83,7 +83,7 @@ class _Terms:
 
     def tail(self, monomial: FunctionProduct, value: RationalFunction) -> _Tail | None:
         action, shift = Action(self._ring), Shift(self._name)
-        for steps in range(1, MOST_STEPS):
+        for steps in range(1, MOST_STEPS + 1):
             image = action.shifted(monomial, shift, steps).terms
             if image.keys() == {monomial}:
                 break

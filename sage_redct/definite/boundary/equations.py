@@ -89,6 +89,11 @@ class Equation(NamedTuple):
         roots = index_roots(leading, self.algebra.field, self.variable)
         return [*range(start, start + self.order), *(r + self.order for r in roots if r >= start)]
 
+    def past_singularities(self, start: int) -> int:
+        """The first index from ``start`` on at which consecutive terms determine all later ones."""
+        later = self.free_indices(start)[self.order :]
+        return max([start, *(index - self.order + 1 for index in later)])
+
 
 class Analysis:
     """The telescopers in ``free`` of a quantity whose moving variables are those of ``moving``."""

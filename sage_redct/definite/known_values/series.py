@@ -212,7 +212,7 @@ def _lerch(z: Tree, offset: Tree, power: int, name: str, region: Region) -> Tree
         )
     if power == 1:
         return by_euler(Hypergeometric(name, 1 / offset, (offset,), (offset + 1,), z), region)
-    if offset.integer is None or not record_of("polylog").name:
+    if offset.integer is None:
         raise UndecidedError
     head = add(*(z**j / j**power for j in range(1, offset.integer)))
     return (call("polylog", power, z) - head) / z**offset

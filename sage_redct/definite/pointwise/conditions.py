@@ -33,7 +33,7 @@ class Kind(Enum):
 
     RIGHT = "Re(e) > 0"
     SMALL = "abs(e) < 1"
-    OFF_CUT = "e is not real and <= 0"
+    OFF_CUT = "e is not in (-oo, 0]"
     NONZERO = "e != 0"
     REAL = "Im(e) == 0"
     POSITIVE = "e > 0"

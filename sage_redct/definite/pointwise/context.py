@@ -62,9 +62,9 @@ class Context:
         return held if self.holds_inner else self.rules.resolve(held, region)
 
     @contextmanager
-    def holding(self, holds: bool = True) -> Iterator[None]:
+    def holding(self) -> Iterator[None]:
         """Leave inner sums and integrals as they are."""
-        earlier, self.holds_inner = self.holds_inner, holds
+        earlier, self.holds_inner = self.holds_inner, True
         try:
             yield
         finally:

@@ -179,4 +179,6 @@ def is_nonzero(tree: Tree, region: Region) -> bool:
             return avoid_zeros([value.numerator], value.field, region)
         region.prefer_points()
         raise NotDFiniteError(f"the inverse of {describe(tree)} is not known to be D-finite")
+    if formula and not tree.symbols:
+        region.context.leave_gap(f"{describe(tree)} is not zero")
     return bool(formula)

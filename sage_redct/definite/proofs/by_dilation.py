@@ -33,8 +33,10 @@ from sage_redct.operators.generators import Shift
 def _is_multiple(tree: Tree, name: str) -> bool:
     """Whether it is a constant times a positive power of a variable."""
     own = [each for each in tree.operands("*") if name in each.symbols]
+    if len(own) != 1:
+        return False
     base, exponent = own[0].arguments if own[0].head == "^" else (own[0], ZERO + 1)
-    return len(own) == 1 and base.head == "symbol" and (exponent.integer or 0) > 0
+    return base.head == "symbol" and (exponent.integer or 0) > 0
 
 
 def _is_nonnegative(form: Tree, indices: frozenset[str]) -> bool:

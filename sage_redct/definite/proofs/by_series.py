@@ -120,7 +120,7 @@ class _BySeries:
         ):
             ball = enclosure_at(term.coefficient, point, self.context)
             exceptions = (Condition(Kind.NONZERO, each) for each in ledger.exceptions)
-            is_generic = all(each.holds_at(point) is not False for each in exceptions)
+            is_generic = all(e.holds_at(point) for e in exceptions if e.symbols <= point.keys())
             if ball.is_finite() and not ball.contains(0) and is_generic:
                 # An analytic function that is not zero here is not zero on any part of its range.
                 where = point | {name: approach.point} if is_open else point

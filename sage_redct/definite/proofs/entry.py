@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 from sage_redct.definite.pointwise.cells import Cell
 from sage_redct.definite.pointwise.condition_text import read_assuming
 from sage_redct.definite.pointwise.spelling import as_in_books, bound_symbols
-from sage_redct.definite.premises import Premises
+from sage_redct.definite.premises import Premises, require_generic
 from sage_redct.definite.proofs.claim import Claim
 from sage_redct.definite.proofs.judging import judged, verdict_of
 from sage_redct.definite.proofs.verdict import Verdict
@@ -76,6 +76,7 @@ def prove_identity(
       All others are generic.
     - ``start`` -- the least value of every integer
     - ``assuming`` -- relations that restrict the claim, such as ``[m <= n, a > 0]``
+    - ``progress`` -- as for :func:`telescoping_ideal`
 
     A proof may add conditions of its own.
 
@@ -102,6 +103,7 @@ def prove_identity(
     names = _integer_names(sides, generators, integers)
     sides = [as_in_books(side, frozenset(names)) for side in sides]
     symbols = sides[0].symbols | sides[1].symbols
+    require_generic(given, names)
     premises = Premises(given, symbols, dict.fromkeys(names, int(start)))
     symbols = symbols.union(*(each.symbols for each in premises.conditions))
     starts = {name: int(start) for name in names if name in symbols}

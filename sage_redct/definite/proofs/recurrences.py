@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from sage_redct.arithmetic.powers import index_roots
-from sage_redct.definite.pointwise.conditions import Condition, Kind
+from sage_redct.definite.pointwise.conditions import Condition, Kind, UnknownError
 from sage_redct.definite.premises import Premises
-from sage_redct.definite.proofs.claim import Claim, Outcome
+from sage_redct.definite.proofs.claim import Claim, Outcome, Progress, undecided
 from sage_redct.definite.proofs.comparison import Comparison
 from sage_redct.definite.proofs.induction import failure_at
 from sage_redct.definite.proofs.routes import attempt, decide
@@ -51,7 +51,11 @@ def eventually(claim: Claim, premises: Premises) -> Outcome:
     """A proof has the least index as its ``point``. A refutation is for every start."""
     outcome = attempt(f"S{claim.cell.names[0]}", lambda: _from_some_index(claim))
     if outcome:
-        premises.witness(outcome.ledger.conditions)
+        try:
+            premises.witness(outcome.ledger.conditions)
+        except UnknownError as error:
+            advice = "Narrow the claim with assuming=."
+            return undecided(f"No proof was found: {error}.", Progress.LAST_STEP, advice)
         return Comparison(claim).after_proof(outcome)
     if outcome.status == "undecided" and outcome.point:
         outcome = Comparison(claim.at(outcome.point)).after_failure(outcome)

@@ -1,5 +1,6 @@
 """Trying the ways to decide a claim, and keeping the best outcome."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -88,7 +89,7 @@ def index_symbols(tree: Tree) -> frozenset[str]:
 def _depth(tree: Tree, name: str) -> int:
     """How often a symbol occurs under a sum or an integral. Fewer make smaller equations."""
     if tree.head in BINDERS:
-        return repr(tree).count(name) if name in tree.symbols else 0
+        return len(re.findall(rf"\b{name}\b", repr(tree))) if name in tree.symbols else 0
     return sum(_depth(each, name) for each in tree.arguments)
 
 

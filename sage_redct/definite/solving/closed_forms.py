@@ -79,7 +79,7 @@ class _Fit(NamedTuple):
 def closed_form(equation: Equation, start: int, values: Values) -> Solved | None:
     """For the sequence ``values``, which obeys ``equation`` from ``start`` on."""
     name, order = equation.variable, equation.order
-    start = max([start, *(index - order + 1 for index in equation.free_indices(start)[order:])])
+    start = equation.past_singularities(start)
     field = equation.algebra.field.with_names([name, *equation.algebra.field.names])
     coefficients = [field(equation.operator[power,]) for power in range(order + 1)]
     # Terms interlaced with period m span m dimensions, and periods 2 and 3 together need 6.

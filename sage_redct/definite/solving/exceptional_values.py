@@ -56,7 +56,7 @@ def of_value(value: Tree, conditions: Iterable[Condition]) -> list[Tree]:
 
 
 def of_sum(held: Tree, name: str, first: int) -> list[Tree | None]:
-    """Likewise for a sum; for anything else they are not known."""
+    """As ``of_form``, for a finite sum; for anything else they are not known."""
     if held.head != "sum":
         return [None]
     body, variable, lower, upper = held.arguments

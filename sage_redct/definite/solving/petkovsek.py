@@ -27,14 +27,17 @@ from sage_redct.arithmetic.polynomials import (
     irreducible_factors,
     leading_coefficient,
 )
-from sage_redct.definite.solving.local_types import LocalTypes, denominator_bound, twisted
+from sage_redct.definite.solving.local_types import (
+    LocalTypes,
+    Recurrence,
+    denominator_bound,
+    twisted,
+)
 from sage_redct.dfinite.reader import Reader
 from sage_redct.dfinite.trees import HALF
 from sage_redct.operators.generators import Shift
 from sage_redct.reduction.scalar import indicial_at_infinity
 from sage_redct.settings import check_limit
-
-Recurrence = Sequence[RationalFunction]
 
 
 class Term(NamedTuple):

@@ -22,7 +22,7 @@ from sage_redct.definite.pointwise.residue_classes import in_class, period_index
 from sage_redct.definite.solving.closed_forms import Solved, Values
 from sage_redct.definite.solving.exceptional_values import of_form
 from sage_redct.definite.solving.q_petkovsek import may_interlace, q_solutions
-from sage_redct.definite.solving.sections import SectionRecurrence, in_steps_of
+from sage_redct.definite.solving.sections import SectionRecurrence, first_in_class, in_steps_of
 from sage_redct.dfinite.formulas import FunctionProduct
 from sage_redct.dfinite.q_formulas import exponent_tree
 from sage_redct.dfinite.reader import Reader, with_reader
@@ -232,7 +232,7 @@ def _spelled(
 def q_closed_form(equation: Equation, start: int, values: Values) -> Solved | None:
     """For the sequence ``values``, which obeys ``equation`` from ``start`` on."""
     name, order, field = equation.variable, equation.order, equation.algebra.field
-    start = max([start, *(index - order + 1 for index in equation.free_indices(start)[order:])])
+    start = equation.past_singularities(start)
     known = filter(None, map(values, range(start, start + order + 1)))
     symbols = [*field.variables, *sorted({each for tree in known for each in tree.symbols})]
     read = partial(with_reader, variables=symbols, generators=[Shift(name)], bases=field.bases)
@@ -251,22 +251,24 @@ def q_closed_form(equation: Equation, start: int, values: Values) -> Solved | No
         )
         fits = []
         for residue in range(period):
-            recurrence = SectionRecurrence(operator, -((residue - start) // period), factors)
+            recurrence = SectionRecurrence(
+                operator, first_in_class(start, period, residue), factors
+            )
             if (found := read(_Section(recurrence, name, period, residue, values).solve)) is None:
                 break
             fits.append(found)
         else:
             leading = irreducible_factors(equation.operator.entries[order,])
             degenerate = [polynomial_tree(factor, field) for factor, _ in leading]
-            tree, _, first = _interlaced(fits, name)
+            tree, first = _interlaced(fits, name)
             return Solved(tree, name, first, [None, *of_form(tree, name, first)], degenerate)
     return None
 
 
-def _interlaced(fits: list[tuple[Tree, int]], name: str) -> tuple[Tree, str, int]:
+def _interlaced(fits: list[tuple[Tree, int]], name: str) -> tuple[Tree, int]:
     period, latest = len(fits), max(first for _, first in fits)
     index = {name: period_index(name, period)}
     trees = (
         tree.at(index) * in_class(name, residue, period) for residue, (tree, _) in enumerate(fits)
     )
-    return add(*trees), name, period * latest
+    return add(*trees), period * latest

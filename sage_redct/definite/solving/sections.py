@@ -40,10 +40,10 @@ def section_recurrences(equation: Equation, start: int, period: int) -> Iterator
     for residue in range(period):
         index = {name: field.generator(name) * period + residue}
         section = Vector.of(field, {key: value.at(index) for key, value in operator.items()})
-        yield SectionRecurrence(section, _first_in_class(start, period, residue))
+        yield SectionRecurrence(section, first_in_class(start, period, residue))
 
 
-def _first_in_class(start: int, period: int, residue: int) -> int:
+def first_in_class(start: int, period: int, residue: int) -> int:
     return -((residue - start) // period)
 
 
@@ -94,5 +94,5 @@ def _from_relation(
     (outer,) = search(algebra, module.orbit(orbit.apply(inner)).__getitem__).operators
     guards += (row.denominator for row in rows)
     roots = (root + 1 for guard in guards for root in integer_roots(guard, field.index[name]))
-    start = max([_first_in_class(right.threshold(name), period, residue), *roots])
+    start = max([first_in_class(right.threshold(name), period, residue), *roots])
     return SectionRecurrence(normalized(algebra.product(outer, inner)), start, (outer, inner))
