@@ -12,34 +12,46 @@ from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.proofs.verdict import Verdict
 from sage_redct.definite.results import Relation
 from sage_redct.definite.sum_or_integral import Definite
+from sage_redct.dfinite.trees import Tree
 from sage_redct.operators import ore
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator
+from sage_redct.operators.groebner import trimmed
 from sage_redct.operators.interface import generators_in, is_operator, read_operators
+from sage_redct.telescoping.element import IdealElement
 from sage_redct.telescoping.ideal import DFiniteIdeal
 from sage_redct.telescoping.other_operators import as_operator
 
 
-def _operator_of(result: Any) -> Any:
+def _operator_of(result: Any) -> tuple[Algebra, Vector]:
     if isinstance(result, Definite):
-        has_shift = any(each.is_discrete for each in result._generators)
-        return result.recurrence() if has_shift else result.differential_equation()
+        shifts = [each for each in result._generators if each.is_discrete]
+        # This makes the choice, and the checks, that users know.
+        (name,) = (
+            (result.recurrence if shifts else result.differential_equation)()
+            .parent()
+            .variable_names()
+        )
+        equation = result._findings.equation(next(g for g in result._generators if g.name == name))
+        basis = trimmed(equation.algebra, [equation.operator])
+        return basis.algebra, basis.operators[0]
     if isinstance(result, DFiniteIdeal):
         if result.ngens() != 1:
             raise ValueError('this ideal has several generators; give one, or telescoper("Sn")')
-        return result.gen()
+        return result._algebra, result._generators.operators[0]
+    if isinstance(result, IdealElement):
+        return result.parent()._algebra, result._vector
     if isinstance(result, Relation) and not result.right_hand_side.is_trivial_zero():
         raise ValueError("this relation has a right-hand side; give its operator, or recurrence()")
-    operator = as_operator(result.operator if isinstance(result, Relation | Verdict) else result)
-    if not (is_operator(operator) or isinstance(operator, str)):
+    given = as_operator(result.operator if isinstance(result, Relation | Verdict) else result)
+    if not (is_operator(given) or isinstance(given, str)):
         raise TypeError(f"expected an operator, or a result that has one, not {result!r}")
-    return operator
+    algebra, (operator,) = read_operators([given], Algebra(Field(()), generators_in([given])))
+    return algebra, operator
 
 
-def _in_one_generator(given: Any) -> tuple[Generator, Vector]:
-    generators = generators_in([given])
-    algebra, (operator,) = read_operators([given], Algebra(Field(()), generators))
-    used = list(algebra.used_by(operator)) or generators
+def _in_one_generator(algebra: Algebra, operator: Vector) -> tuple[Generator, Vector]:
+    used = list(algebra.used_by(operator)) or algebra.generators
     if len(used) != 1:
         names = " and ".join(each.name for each in used) or "none"
         raise ValueError(
@@ -79,17 +91,15 @@ def ore_operator(operator: Any, *, symbolic: bool = True) -> Any:
         sage: ore_operator(annihilator(cos(x)^n, "Sn"))  # optional - ore_algebra
         Sn - cos(x)
     """
-    generator, vector = _in_one_generator(_operator_of(operator))
+    generator, vector = _in_one_generator(*_operator_of(operator))
     if ore.package() is None:
         raise ImportError("ore_operator needs a working ore_algebra")
     field, main = vector.field, _main_name(generator, vector)
     image = generator.twisted(field.generator(main))
     used = field.names_in([*vector.polynomials(), image.numerator]) - {main, generator.variable}
     rest = field.with_names(name for name in field.names if name in used)
-    meanings = symbolic_meanings(rest) if symbolic else {}
-    meanings = (
-        meanings if rest.meanings.keys() - rest.powers.keys() and main not in field.powers else {}
-    )
+    has_constants = any(isinstance(each, Tree) for each in rest.meanings.values())
+    meanings = symbolic_meanings(rest) if symbolic and has_constants else {}
     ground = SR if meanings else sage_ring(rest).fraction_field()
     ring = PolynomialRing(ground, main)
 

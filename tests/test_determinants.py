@@ -70,6 +70,12 @@ def test_true_values(entry, value):
         ("binomial(i + j + a, 2*i - j)", "1", 2),
         ("fibonacci(i + j + 1)", "1", 3),
         ("i + j", "n - 1", 2),
+        # The ranges for two sizes do not meet, and are empty only from n = 9 on.
+        (
+            "binomial(i + j, i)",
+            "product((-1)^(k^2*binomial(n - 1, 6)), k, 10*n, 9*n + 8, hold=True)",
+            7,
+        ),
         ("binomial(i + j, i)", "2^binomial(n, 16)", 16),
         ("binomial(i + j, i) + kronecker_delta(i + j, 40)", "1", 21),
         # The entries change only beyond the sizes from which the cofactors are guessed.
@@ -123,6 +129,8 @@ def test_a_family_of_binomial_determinants(step, start, shift):
     ("arguments", "message"),
     [
         (("1/(i - j)", i, j, n, 1), "does not exist at i = 0, j = 0"),
+        (("100*binomial(i, j)/(100 - i + j)", i, j, n, 1), "does not exist"),
+        (("kronecker_delta(i, j)*factorial(50 - i)/factorial(50 - j)", i, j, n, 1), "not exist"),
         (("n + i", i, j, n, 1), "must not depend on the size"),
         (("i + j", i, j, n, i), "must not depend on the index"),
         (("i + j", i, i, n, 1), "must differ"),

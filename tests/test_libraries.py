@@ -107,6 +107,17 @@ def test_constants_keep_their_meaning(function):
     assert "_" not in latex(ideal.gen())
 
 
+def test_a_power_in_superscript():
+    assert "Sn - q\N{SUPERSCRIPT LATIN SMALL LETTER N}" in annihilator(
+        parse("q^(n*(n - 1)/2)"), "Sn"
+    )
+
+
+def test_a_sum_reads_the_text_of_its_own_recurrence():
+    total = row(pi**k)
+    assert total.satisfies(str(total.recurrence())) and not total.satisfies("Sn - pi")
+
+
 def test_a_parameter_is_not_taken_for_an_earlier_constant():
     annihilator(parse("exp(n)"), "Sn").gens()
     assert annihilator(list(annihilator(SR.var("e") ** n, "Sn").gens())).constants() == {}
@@ -162,6 +173,10 @@ def test_ore_operator_has_true_constants(ore_algebra):
     operator = ore_operator(ideal.gen())
     assert (operator.to_list([1], 3)[2] - (pi * cos(a)) ** 2).is_trivial_zero()
     assert "cos_a" not in repr(operator) and operator in ideal
+    for total in (row(k.exp()), definite_sum(parse("q_binomial(n, k, q)*pi^k"), k, 0, n)):
+        operator, terms = ore_operator(total), total.terms(4)
+        last = operator.to_list(terms[: operator.order()], 4)[3]
+        assert abs((last - terms[3]).subs(q=3).n()) < 1e-9
     assert ore_operator(ideal, symbolic=False).polynomial_solutions() == []
 
 
@@ -228,6 +243,7 @@ def test_variables_with_greek_names():
     [
         "S_n \N{MINUS SIGN} 2\N{MIDDLE DOT}(n + 1)",
         "Sn - 2n - 2",
+        "S\N{LATIN SUBSCRIPT SMALL LETTER N} - 2(n + 1)",
         "(n+1) Sn - 2(n+1)\N{SUPERSCRIPT TWO}",
         "S_{n} - 2 (n + 1)",
         "1/(n + 1) Sn - 2",
@@ -245,6 +261,10 @@ def test_operators_as_people_type_them(text):
         ("Sn - 2^2n", "exponent"),
         ("Sn(n + 1)", "application"),
         ("nSn - 1", "one name or a product"),
+        ("S_n - nS_n", "one name or a product"),
+        ("Sn - 2nx", "one name or a product"),
+        ("S n - 2", "an operator or a product"),
+        ("Sn - n\N{SUPERSCRIPT TWO}^3", "brackets"),
         ("Sn - 2nk - k", "one name or a product"),
         ("Sn - a(n + 1)", "if a is a function"),
         ("Sn - cos a", "if cos is a function"),

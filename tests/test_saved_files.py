@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 import results
 from sage.all import dumps, loads, save
+from support import NAMES
 
+from sage_redct import declare_function
 from sage_redct.definite import findings
 from sage_redct.saving import VERSION, restore
 
@@ -86,6 +88,14 @@ def test_a_saved_sum_is_not_derived_again(made, monkeypatch):
     copy = loads(data)
     assert repr(copy) == text and copy.recurrence() == made["sum"].recurrence()
     assert copy.terms(6) == made["sum"].terms(6) and copy.closed_form() is not None
+
+
+def test_declared_functions_under_a_raised_limit_and_in_expressions(own_limits, tmp_path):
+    own_limits.rank = 300
+    save(declare_function("wide", "n", ["Sn^260 - 2"]), str(tmp_path / "wide"))
+    save(declare_function("inside", "n", ["Sn - 5"])(NAMES["n"]) + 1, str(tmp_path / "inside"))
+    checks = {"wide": "str(v) == 'wide'", "inside": "annihilator(v, 'Sn').rank() == 2"}
+    open_in_a_fresh_process(tmp_path, checks)
 
 
 def test_a_later_format_asks_for_an_upgrade():

@@ -8,7 +8,7 @@ division with respect to it.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
-from operator import mul
+from operator import mul, sub
 from typing import Any, TypeAlias
 
 from flint import fmpq_mpoly, fmpz_poly
@@ -66,6 +66,17 @@ def coefficients(polynomial: Polynomial, index: int = 0) -> list[Polynomial]:
         polynomial, coefficient = divmod(polynomial, variable)
         result.append(coefficient)
     return result
+
+
+def coefficients_by_powers(
+    polynomial: Polynomial, is_kept: Sequence[bool]
+) -> dict[tuple[int, ...], Polynomial]:
+    """As a polynomial in the variables that are not kept, by their exponents."""
+    parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
+    for powers, value in polynomial.terms():
+        inner = tuple(map(mul, powers, is_kept))
+        parts.setdefault(tuple(map(sub, powers, inner)), {})[inner] = value
+    return {powers: polynomial.context().from_dict(terms) for powers, terms in parts.items()}
 
 
 def leading_coefficient(polynomial: Polynomial) -> Polynomial:

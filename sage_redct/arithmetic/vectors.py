@@ -166,6 +166,13 @@ class Vector:
         values = {key: field.evaluate(entry, images) for key, entry in self.entries.items()}
         return Vector.of(field, values).scaled(scale)
 
+    def composed(self, images: Sequence[Polynomial]) -> Vector:
+        """With a polynomial for each generator."""
+        if not (denominator := self.denominator.compose(*images)):
+            raise ZeroDivisionError("a denominator vanishes identically")
+        entries = {key: entry.compose(*images) for key, entry in self.entries.items()}
+        return Vector.reduced(self.field, entries, denominator)
+
     def shift(self, name: str, amount: int = 1) -> Vector:
         return self.with_polynomials(self.field.shifted(self.polynomials(), name, amount))
 

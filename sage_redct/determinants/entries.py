@@ -1,5 +1,6 @@
 """Entries of a matrix as formulas that stay holomorphic when the indices leave the integers."""
 
+from functools import partial
 from itertools import chain, product
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from sage_redct.definite.pointwise.integer_regions import (
     PeriodError,
     Region,
     Segment,
+    sweep,
 )
 from sage_redct.determinants.setting import WIDEST_MARGIN, AnsatzError, Setting
 from sage_redct.dfinite.generated_module import present
@@ -117,3 +119,20 @@ def require_recurrences(entry: Tree, setting: Setting) -> None:
     smooth = split(entry, setting.column).smooth
     form, _ = holomorphic(smooth, Chamber(setting.context, shifts[:1]), setting.column)
     present(form, shifts, [setting.row, setting.column])
+
+
+def require_existence(entry: Tree, setting: Setting) -> None:
+    """Of every entry, where the proof itself would look at a few columns only."""
+
+    def in_row(tree: Tree, parent: Region) -> object:
+        return sweep(
+            Segment(parent, setting.column, ZERO, setting.n - 1),
+            partial(regular, tree),
+            lambda column: regular(tree, parent, {setting.column: column}),
+        )
+
+    sweep(
+        Segment(setting.sizes, setting.row, ZERO, setting.n - 1),
+        partial(in_row, entry),
+        lambda row: in_row(entry.at({setting.row: row}), setting.sizes),
+    )

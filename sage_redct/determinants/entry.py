@@ -3,6 +3,7 @@
 from numbers import Integral
 from typing import Any
 
+from sage_redct.definite.pointwise.evaluation import UndefinedTermError
 from sage_redct.definite.pointwise.integer_regions import PeriodError
 from sage_redct.definite.pointwise.spelling import as_in_books
 from sage_redct.definite.premises import Premises
@@ -17,9 +18,13 @@ from sage_redct.progress import showing_progress
 from sage_redct.telescoping.entry import distinct_names
 
 
-def _outcome(ansatz: Ansatz) -> Outcome:
+def _outcome(ansatz: Ansatz, premises: Premises) -> Outcome:
     try:
-        return ansatz.outcome()
+        outcome = ansatz.outcome()
+        premises.witness(outcome.ledger.conditions)
+        return outcome
+    except UndefinedTermError as error:
+        raise ValueError(f"an entry or the value does not exist for large sizes: {error}") from None
     except Decided as decided:
         return decided.outcome
     except PeriodError as error:
@@ -49,7 +54,8 @@ def prove_determinant(
 
     - ``entry`` -- an expression in ``i`` and ``j``, which may hold Kronecker deltas
     - ``value`` -- an expression in ``n``, which may hold products
-    - ``max_size`` -- the largest matrix from which the cofactors are guessed
+    - ``max_size`` -- the largest size tried for the guess; checks may go three times as far
+    - ``progress`` -- as for :func:`telescoping_ideal`
 
     EXAMPLES::
 
@@ -74,7 +80,7 @@ def prove_determinant(
         raise ValueError(f"the value must not depend on the index {name}")
     if not (isinstance(max_size, Integral) and max_size >= FIRST_GUESS):
         raise ValueError(f"max_size must be an integer from {FIRST_GUESS} on, not {max_size!r}")
+    premises = Premises((), (entry.symbols | value.symbols | {size}) - {row, column}, {size: 1})
+    ansatz = Ansatz(entry, value, Setting(row, column, size), int(max_size))
     with showing_progress(progress):
-        outcome = _outcome(Ansatz(entry, value, Setting(row, column, size), int(max_size)))
-    symbols = (entry.symbols | value.symbols | {size}) - {row, column}
-    return plain_verdict(outcome, Premises((), symbols, {size: 1}))
+        return plain_verdict(_outcome(ansatz, premises), premises)

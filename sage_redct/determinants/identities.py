@@ -1,10 +1,10 @@
 """The three identities of the ansatz, up to their initial values."""
 
 from functools import partial
-from operator import mul, sub
 from typing import Any
 
 from sage_redct.arithmetic.field import Field
+from sage_redct.arithmetic.polynomials import Polynomial, coefficients_by_powers
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.definite.pointwise.evaluation import regular
@@ -165,11 +165,8 @@ class Identities:
 def _coefficients_over(vector: Vector, kept: set[str], field: Field) -> list[Vector]:
     """Those of its numerator, as a polynomial in the variables that are not ``kept``."""
     is_kept = [name in kept for name in vector.field.names]
-    parts: dict[Any, dict[Any, dict[Any, int]]] = {}
+    parts: dict[Any, dict[Any, Polynomial]] = {}
     for key, entry in vector.entries.items():
-        for powers, value in entry.terms():
-            inner = tuple(map(mul, powers, is_kept))
-            parts.setdefault(tuple(map(sub, powers, inner)), {}).setdefault(key, {})[inner] = value
-    polynomial = vector.field.context.from_dict
-    own = ({key: polynomial(terms) for key, terms in each.items()} for each in parts.values())
-    return [Vector(vector.field, each).over(field) for each in own]
+        for powers, part in coefficients_by_powers(entry, is_kept).items():
+            parts.setdefault(powers, {})[key] = part
+    return [Vector(vector.field, each).over(field) for each in parts.values()]

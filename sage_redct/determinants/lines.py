@@ -21,10 +21,7 @@ def at(vector: Vector, **values: Any) -> Vector:
     """With polynomials for some variables. A ``ZeroDivisionError`` at a pole."""
     field = vector.field
     images = [field(values.get(name, field.generator(name))).numerator for name in field.names]
-    if not (denominator := vector.denominator.compose(*images)):
-        raise ZeroDivisionError
-    entries = {key: entry.compose(*images) for key, entry in vector.entries.items()}
-    return Vector.reduced(field, entries, denominator)
+    return vector.composed(images)
 
 
 def value_of(vector: Vector, values: Any) -> RationalFunction:

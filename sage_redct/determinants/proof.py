@@ -12,7 +12,7 @@ from sage_redct.definite.proofs.claim import Claim, Outcome
 from sage_redct.definite.proofs.judging import judged
 from sage_redct.definite.solving.zero_test import is_zero, value_at
 from sage_redct.determinants.cofactors import MOST_STARTS, Cofactors, field_for
-from sage_redct.determinants.entries import require_recurrences
+from sage_redct.determinants.entries import require_existence, require_recurrences
 from sage_redct.determinants.identities import Identities
 from sage_redct.determinants.minors import Minors
 from sage_redct.determinants.quotients import quotient_of_values
@@ -77,6 +77,9 @@ class Ansatz:
                     raise AnsatzError(
                         f"at {name} = {size} the sides are equal under conditions only"
                     )
+                if context.ledger.gaps:
+                    raise AnsatzError(f"at {name} = {size} the sides seem to differ")
+                outcome.ledger.absorb(context.ledger)
                 raise Decided(outcome)
             context.ledger.absorb(outcome.ledger)
 
@@ -107,13 +110,14 @@ class Ansatz:
 
     def _guessed(self) -> Divisors:
         """The unit ideal, if the cofactors are zero but at the sides."""
-        size = min(FIRST_GUESS, self._largest)
+        size = FIRST_GUESS
         while True:
             self.check_up_to(size)
             table = self._table()
             inside = range(MOST_STARTS - 2, size - MOST_STARTS + 2)
-            if inside and not any(table.values[size, column] for column in inside):
+            if not any(table.values[size, column] for column in inside):
                 self.check_up_to(2 * size)
+                require_existence(self._entry, self._setting)
                 return Divisors(table.algebra, [table.algebra.scalar(table.algebra.field.one)])
             require_recurrences(self._entry, self._setting)
             found = fitted(table, min(len(table.values), MOST_UNKNOWNS), Bounds())

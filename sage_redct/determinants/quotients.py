@@ -54,6 +54,9 @@ def _of_product(held: Tree, name: str, region: Region) -> Tree:
             factor = _unit(_spelled(source.at({own.value: inner + side * step}), region), region)
             factors.append(factor if gained > 0 else 1 / factor)
     if not region.is_nonnegative(common[1] - common[0] + 1):
+        lengths = (regular(ends[1] - ends[0], region, each) for each in ({}, back))
+        if any(map(region.is_nonnegative, lengths)):
+            raise AnsatzError("the products for two consecutive sizes have no common range")
         return ONE
     if name in body.symbols:
         segment = Segment(region, own.value, *common)

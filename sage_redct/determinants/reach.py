@@ -54,7 +54,7 @@ def reached(operator: Vector, margins: Margins, setting: Setting) -> Margins:
         wider = Margins(margins.lower + order + extra, margins.upper)
         try:
             holds, found = setting.between(row, wider, is_regular, "a recurrence is singular")
-        except (AnsatzError, NotImplementedError):
+        except NotImplementedError:
             holds = False
         if holds:
             setting.avoid([first.denominator, relation.denominator], field)

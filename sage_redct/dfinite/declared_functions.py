@@ -29,6 +29,9 @@ class NamedFunction(_Abstract):
     def __reduce__(self) -> tuple[Any, ...]:
         return saved_as("name", *declarations[self.name()].saved)
 
+    def _eval_(self, *arguments: Any) -> None:
+        """Sage saves a function without such a method by its name alone."""
+
 
 named_function = cache(NamedFunction)
 

@@ -88,6 +88,7 @@ def guess_ideal(
     Recurrences or differential equations that fit some values; ``None`` if none are found.
 
     The last tenth of the equations, and at least four, only serve to check what the others give.
+    What is made from a guess takes its equations as given, and does not repeat that it is one.
 
     INPUT:
 

@@ -106,7 +106,9 @@ class Algebra(NamedTuple):
                     )
                 names = ", ".join(each.name for each in self.generators) or "none"
                 raise ValueError(f"{generator.name} is not among the operators ({names})")
-        return convert(operator, self.field).rekeyed(
+        # A field with the same names may not know what they stand for.
+        moved = convert(operator, self.field)
+        return Vector(self.field, moved.entries, moved.denominator).rekeyed(
             lambda powers: tuple(
                 powers[positions[each]] if each in positions else 0 for each in self.generators
             )

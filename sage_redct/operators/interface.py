@@ -1,6 +1,5 @@
 """Operators as users see them, to and from plain data."""
 
-import re
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -33,7 +32,7 @@ from sage_redct.operators.generators import (
     variables_of,
 )
 from sage_redct.operators.parsing import MissingPowerError, parse
-from sage_redct.operators.tokens import names_in, without_subscript
+from sage_redct.operators.tokens import names_in, refuse_run_together, without_subscript
 
 
 def operator_algebra(operators: Any, parameters: Any = None) -> Any:
@@ -141,9 +140,7 @@ def _parameters_in(text: str, start: Algebra) -> list[str]:
     for name in (each for each in names if each not in start.field.index):
         if _is_generator(name, own.union(names)):
             raise ValueError(f"{name} is not among the operators ({', '.join(sorted(known))})")
-        pieces = "|".join(sorted(known | own, key=len, reverse=True))
-        if any(each in name for each in known) and re.fullmatch(f"({pieces})+", name):
-            raise ValueError(f"{name} is ambiguous: it may be one name or a product; write *")
+    refuse_run_together(text, known.union(start.field.names), own)
     return names
 
 

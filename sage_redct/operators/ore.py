@@ -136,7 +136,7 @@ def _candidates(name: str, ratio: RationalFunction) -> list[Generator]:
     found: list[Generator] = [Shift(name), Derivation(name)]
     if (number := ratio.as_rational()) is not None:
         return found + ([QShift(name, Step.of_number(number))] if abs(number) not in (0, 1) else [])
-    for base in ratio.names():
+    for base in ratio.names() - {name}:
         found.append(QShift(name, Step(base, split_power(ratio, base)[1].get("", Fraction(1)))))
     return found
 

@@ -88,7 +88,7 @@ class _Parser:
         return result
 
     def is_implicit_product(self) -> bool:
-        last, (following, is_spaced) = self.last, self.next
+        last, following = self.last, self.next.text
         if following != "(" and not following.isidentifier():
             return False
         if last in self.operators and following == "(":
@@ -99,9 +99,8 @@ class _Parser:
                 f"{self.text[:60]!r} is not rational if {last} is a function; "
                 "write constants by their names, and * for a product"
             )
-        is_run = len(following) > 1 and all(each in self.field.index for each in following)
-        if last.isdigit() and not is_spaced and is_run:
-            raise self.ambiguous(f"{following} may be one name or a product; write *")
+        if last in ("S", "D", "Q") and following != "(":
+            raise self.ambiguous(f"{last} {following} may be an operator or a product")
         return True
 
     def invert(self, operator: Vector) -> Vector:

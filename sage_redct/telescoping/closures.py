@@ -6,7 +6,7 @@ from functools import reduce
 
 from sage_redct.arithmetic.conversion import join
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import Polynomial, lcm
+from sage_redct.arithmetic.polynomials import coefficients_by_powers, lcm
 from sage_redct.arithmetic.relations import dependencies
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.definition import defined_by
@@ -53,20 +53,16 @@ def relations_with_support(
     orbit = presentation.module.orbit(presentation.vector)
     images = [orbit[monomial] for monomial in monomials]
     common = reduce(lcm, (image.denominator for image in images), field.unit)
-    indices = [
-        i
-        for name, i in field.index.items()
-        if generator_tree(field, name).symbols & set(eliminated)
-    ]
+    is_kept = [generator_tree(field, name).symbols.isdisjoint(eliminated) for name in field.names]
 
     def by_eliminated_powers(image: Vector) -> Vector:
-        terms: dict[object, dict[Monomial, Polynomial]] = {}
         scale = common / image.denominator
-        for component, entry in image.entries.items():
-            for powers, value in (entry * scale).terms():
-                rest = tuple(0 if index in indices else e for index, e in enumerate(powers))
-                terms.setdefault((component, *(powers[i] for i in indices)), {})[rest] = value
-        return Vector(field, {key: field.context.from_dict(part) for key, part in terms.items()})
+        entries = {
+            (component, *powers): part
+            for component, entry in image.entries.items()
+            for powers, part in coefficients_by_powers(entry * scale, is_kept).items()
+        }
+        return Vector(field, entries)
 
     found = dependencies([by_eliminated_powers(image) for image in images]).items()
     relations = (Vector.unit(field, index) - combination for index, combination in found)

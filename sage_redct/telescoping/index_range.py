@@ -13,7 +13,12 @@ from math import ceil, gcd, lcm
 
 from sage_redct.arithmetic.conversion import convert
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors, shift
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    coefficients_by_powers,
+    irreducible_factors,
+    shift,
+)
 from sage_redct.arithmetic.vectors import Vector
 from sage_redct.dfinite.calculus import apply_monomial
 from sage_redct.dfinite.generated_module import present
@@ -206,12 +211,7 @@ class _Region:
     def _coefficients(self, polynomial: Polynomial, field: Field) -> list[Polynomial]:
         """The coefficients with respect to all that is not a shifted variable."""
         shifted = [name in self.names for name in field.names]
-        parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
-        for powers, value in polynomial.terms():
-            pairs = list(zip(powers, shifted, strict=True))
-            outer = tuple(power for power, inner in pairs if not inner)
-            parts[outer][tuple(power if inner else 0 for power, inner in pairs)] = value
-        return [field.context.from_dict(part) for part in parts.values()]
+        return list(coefficients_by_powers(polynomial, shifted).values())
 
     def is_closed_upwards(self) -> bool:
         forms = [*self.least, *(form for form, values in self.excluded.items() if values)]

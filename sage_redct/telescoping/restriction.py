@@ -45,11 +45,7 @@ class Restriction:
         return list({str(each): each for each in self._denominators()}.values())
 
     def _on_line(self, vector: Vector, line: RationalFunction) -> Vector:
-        images = [line.numerator, *self._field.context.gens()[1:]]
-        if not (denominator := vector.denominator.compose(*images)):
-            raise ZeroDivisionError("a part of the certificate has a pole on this line")
-        entries = {key: entry.compose(*images) for key, entry in vector.entries.items()}
-        return Vector.reduced(self._field, entries, denominator)
+        return vector.composed([line.numerator, *self._field.context.gens()[1:]])
 
     def _node_value(self, node: Witness, line: RationalFunction) -> Vector:
         if isinstance(node.leaf, Applied):

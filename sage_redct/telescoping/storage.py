@@ -4,6 +4,8 @@ The saved form of ideals and expressions: lists, tuples, strings and integers.
 It mentions no class of Sage or of ore_algebra, so it opens wherever sage_redct runs.
 """
 
+import sys
+from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
@@ -21,6 +23,7 @@ from sage_redct.dfinite.trees import Tree
 from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import generator_named
 from sage_redct.operators.groebner import Divisors
+from sage_redct.settings import limits, limits_at_least
 
 _declared: dict[str, Definition] = {}
 
@@ -64,14 +67,20 @@ def declared(name: str, equations: dict[str, Any]) -> Definition:
     return _declared[key]
 
 
+def _loaded(name: str, equations: dict[str, Any]) -> Definition:
+    """It was within the limits under which it was declared."""
+    with limits_at_least(dict.fromkeys(asdict(limits), sys.maxsize)):
+        return declared(name, equations)
+
+
 def read_function(name: str, equations: dict[str, Any]) -> Any:
-    return declared(name, equations).sage
+    return _loaded(name, equations).sage
 
 
 def read_named_function(name: str, equations: dict[str, Any]) -> Any:
     """It is declared again, unless its name has another meaning by now."""
-    declarations.setdefault(name, declared(name, equations))
-    return function_for(declared(name, equations))
+    declarations.setdefault(name, function := _loaded(name, equations))
+    return function_for(function)
 
 
 def read_basis(data: dict[str, Any]) -> Divisors:
@@ -134,7 +143,7 @@ def read_tree(data: Any) -> Tree:
     if kind == "call":
         return Tree(data[1], arguments)
     _, name, equations, orders, _ = data
-    function = declared(name, equations)
+    function = _loaded(name, equations)
     return Tree(Derivative(function, orders) if orders else function, arguments)
 
 

@@ -6,7 +6,12 @@ from itertools import product
 from math import gcd
 
 from sage_redct.arithmetic.field import Field
-from sage_redct.arithmetic.polynomials import Polynomial, irreducible_factors, remove_factor
+from sage_redct.arithmetic.polynomials import (
+    Polynomial,
+    coefficients_by_powers,
+    irreducible_factors,
+    remove_factor,
+)
 from sage_redct.arithmetic.vectors import LONG, Vector
 from sage_redct.definite.pointwise.conditions import UnknownError
 from sage_redct.definite.pointwise.constant_signs import enclosure, is_surely_nonzero
@@ -131,13 +136,7 @@ def _coefficients_in_parameters(
             str(base),
             *(n for n, p in field.powers.items() if p.base == base and p.exponent in ("", *own)),
         }
-    kept = [name in own for name in field.names]
-    parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
-    for powers, value in factor.terms():
-        pairs = list(zip(powers, kept, strict=True))
-        outer = tuple(0 if keep else power for power, keep in pairs)
-        parts.setdefault(outer, {})[tuple(power if keep else 0 for power, keep in pairs)] = value
-    return [field.context.from_dict(part) for part in parts.values()]
+    return list(coefficients_by_powers(factor, [name in own for name in field.names]).values())
 
 
 def _has_one_direction(factor: Polynomial, field: Field, names: set[str]) -> bool:

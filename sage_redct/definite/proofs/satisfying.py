@@ -22,6 +22,7 @@ from sage_redct.operators.algebra import Algebra
 from sage_redct.operators.generators import Generator
 from sage_redct.operators.groebner import groebner_basis
 from sage_redct.operators.interface import read_operators
+from sage_redct.telescoping.other_operators import as_operator
 
 
 def _follows(algebra: Algebra, operator: Vector, known: list[tuple[Algebra, Vector]]) -> bool:
@@ -41,7 +42,7 @@ def satisfies(
     if not generators:
         raise ValueError("this sum or integral has no operators; name some when you make it")
     field = reduce(join, (algebra.field for algebra, _ in known), Field(sorted(held.symbols)))
-    algebra, (operator,) = read_operators([given], Algebra(field, tuple(generators)))
+    algebra, (operator,) = read_operators([as_operator(given)], Algebra(field, tuple(generators)))
     image = apply_operator(operator, generators, held)
     if foreign := image.symbols - held.symbols - {each.variable for each in generators}:
         raise ValueError(f"the operator holds {min(foreign)}, which the sum or integral does not")

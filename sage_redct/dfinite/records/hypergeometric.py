@@ -11,7 +11,15 @@ from flint import acb, arb
 from sage_redct.dfinite.records.coefficients import hypergeometric_term
 from sage_redct.dfinite.records.equations import generalized_hypergeometric
 from sage_redct.dfinite.records.hypergeometric_expansions import at_infinity, gauss_at_one
-from sage_redct.dfinite.records.record import Facts, Locus, Ray, Record, cuts, power_series
+from sage_redct.dfinite.records.record import (
+    Facts,
+    Locus,
+    Ray,
+    Record,
+    cuts,
+    power_series,
+    require_positive,
+)
 from sage_redct.dfinite.trees import ONE, ZERO, Tree, add, call, fresh_symbol, gamma, multiply
 from sage_redct.settings import check_limit
 
@@ -117,10 +125,7 @@ class _Hypergeometric:
             )
         if ending:
             return None
-        if not facts.is_linear(excess):
-            facts.require_positive_real_part(excess)
-        elif not facts.is_positive(excess):
-            raise ZeroDivisionError
+        require_positive(facts, excess)
         if len(upper) == 2:
             (a, b), (c,) = upper, lower
             return gamma(c) * gamma(excess) / gamma(c - a) / gamma(c - b)
