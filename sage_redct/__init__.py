@@ -1,8 +1,9 @@
 """Reduction-based creative telescoping for SageMath."""
 
-from sage_redct._startup import load_sage
+from sage_redct._startup import load_flint, load_sage
 
 load_sage()
+load_flint()
 
 from sage_redct.arithmetic.shiftless import shiftless_decomposition
 from sage_redct.coefficients.entry import (
