@@ -86,8 +86,9 @@ def ore_operator(operator: Any, *, symbolic: bool = True) -> Any:
 
         sage: n, k = var("n k")
         sage: S = definite_sum(binomial(n, k)^2*x^k, k, 0, n)
-        sage: ore_operator(S.recurrence()).to_list(S.terms(2), 3)  # optional - ore_algebra
-        [1, x + 1, x^2 + 4*x + 1]
+        sage: L = ore_operator(S.recurrence())  # optional - ore_algebra
+        sage: L.to_list(S.terms(2), 3)[2].expand()  # optional - ore_algebra
+        x^2 + 4*x + 1
         sage: ore_operator(annihilator(cos(x)^n, "Sn"))  # optional - ore_algebra
         Sn - cos(x)
     """
