@@ -22,8 +22,8 @@ from sage_redct.effort import spend
 # The largest primes for which Sage has its fast dense matrices.
 PRIMES = (8388593, 8388587, 8388581, 8388571, 8388547, 8388539, 8388473, 8388461)
 FIRST_SIZE = 8
-# Seconds for one entry of such a matrix, and for the value of one term.
-ENTRY, TERM = 1e-8, 3e-7
+# Seconds for one entry of such a matrix, for the value of one term, and for a polynomial's roots.
+ENTRY, TERM, ROOTS = 1e-8, 3e-7, 1e-4
 
 
 def random_point(field: Field, random: Random, prime: int) -> tuple[int, list[int]]:
@@ -31,6 +31,7 @@ def random_point(field: Field, random: Random, prime: int) -> tuple[int, list[in
     from sage.arith.misc import previous_prime
 
     while True:
+        spend(ROOTS * len(field.moduli))
         point = [random.randrange(prime) for _ in range(field.context.nvars())]
         for name, modulus in reversed(field.moduli.items()):
             index = field.index[name]

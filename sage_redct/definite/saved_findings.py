@@ -71,7 +71,9 @@ def _read_ledger(data: dict[str, Any]) -> Ledger:
 
 def _complete(findings: Findings) -> None:
     """Take the steps that nearly every user of the saved object will want."""
-    if len(findings.generators) == 1:
+    # The cost of work with radicals is not counted well enough to bound it.
+    has_radicals = any(each.algebra.field.moduli for each in findings.lines)
+    if len(findings.generators) == 1 and not has_radicals:
         findings.equation(findings.generators[0])
         if findings.integers:
             findings.given()
