@@ -17,7 +17,15 @@ setup(
     extras_require={
         "passagemath": ["passagemath-standard>=10.8.13,<10.9"],
         "cluster": ["distributed"],
-        "test": ["pytest", "hypothesis", "nbclient", "nbformat", "sphinx", "distributed"],
+        "test": [
+            "pytest",
+            "pytest-xdist",
+            "hypothesis",
+            "nbclient",
+            "nbformat",
+            "sphinx",
+            "distributed",
+        ],
         "lint": ["ruff", "mypy", "import-linter"],
         "notebooks": ["jupyterlab"],
     },

@@ -15,7 +15,7 @@ PYTHON = str(ENVIRONMENT / "bin" / "python")
 # By task: the extras that it needs, and its commands. Further arguments go to the last one.
 TASKS = {
     "demo": ("passagemath", [[PYTHON, "tools/demo.py"]]),
-    "test": ("passagemath,test", [[PYTHON, "-m", "pytest"]]),
+    "test": ("passagemath,test", [[PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4"]]),
     "lint": (
         "lint",
         [
