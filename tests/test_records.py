@@ -256,8 +256,11 @@ def has_its_errors(series, tree, approach, distance, slack, indices):
     return None if found is None else not abs(found) > slack * bound
 
 
+SLOW_SERIES = ("gen_legendre_Q", "gen_legendre_P(1/3, 2, x)")
+
+
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "gen_legendre_Q")) for n in CALLS]
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n in SLOW_SERIES)) for n in CALLS]
 )
 def test_series_have_the_errors_that_they_state(name):
     known = 0
