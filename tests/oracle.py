@@ -413,7 +413,7 @@ class Oracle:
             # A pole may still lie among the first terms.
             return bool([half(mp.mpf(step)) for half in halves for step in range(100)])
         with mp.extradps(25):
-            return mp.fsum(map(self._series, halves))
+            return mp.fsum(list(map(self._series, halves)))
 
     def _series(self, function):
         term = cache(lambda index: function(mp.mpf(index)))

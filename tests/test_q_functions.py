@@ -1,5 +1,7 @@
 """The symbolic q-analogues against Sage's own, and their equations against their values."""
 
+from math import prod
+
 import mpmath
 import pytest
 from hypothesis import given
@@ -26,7 +28,12 @@ def test_values_are_those_of_sage(top, bottom):
         ("q_pochhammer", (top, start)),
     ]:
         ours, theirs = getattr(functions, name), getattr(q_analogues, name)
-        expected = theirs(*arguments, base)
+        try:
+            expected = theirs(*arguments, base)
+        except ValueError:
+            # Older Sages refuse a negative upper entry.
+            assert name == "q_binomial" and top < 0
+            expected = prod((1 - base ** (top - i)) / (1 - base ** (i + 1)) for i in range(bottom))
         held = ours(n, *arguments[1:], q)
         assert ours(*arguments, base) == expected == QQ(held.subs(n=arguments[0]).subs(q=base))
         point = {"n": to_tree(arguments[0]), "q": to_tree(base)}
