@@ -110,6 +110,9 @@ class QBinomial(_QFunction):
 
     def __init__(self) -> None:
         def value(n: Any, k: Any, q: Any) -> Any:
+            if n < 0 <= k:
+                # SageMath 9.5 refuses this case.
+                return (-1) ** k * q ** (n * k - k * (k - 1) // 2) * value(k - n - 1, k, q)
             return _polynomial("q_binomial", n, k, q) if k >= 0 else 0 * q
 
         super().__init__("q_binomial", 3, 2, value)
