@@ -53,7 +53,8 @@ def warmed_up(algebra: Any) -> Any:
     except (IndexError, NotImplementedError):
         fractions = algebra.base_ring().fraction_field()
         for base in (fractions, fractions.ring()):
-            with suppress(IndexError, NotImplementedError):
+            # TypeError: a twist that divides, as by 3 or by q, has no form over the polynomials.
+            with suppress(IndexError, NotImplementedError, TypeError):
                 algebra.change_ring(base).associated_commutative_algebra()
     return algebra
 
