@@ -28,12 +28,13 @@ def test_values_are_those_of_sage(top, bottom):
         ("q_pochhammer", (top, start)),
     ]:
         ours, theirs = getattr(functions, name), getattr(q_analogues, name)
-        try:
-            expected = theirs(*arguments, base)
-        except ValueError:
-            # Older Sages refuse a negative upper entry.
-            assert name == "q_binomial" and top < 0
+        if name == "q_binomial" and top < 0:
+            # SageMath 9.5 refuses a negative upper entry, and is wrong at a negative length.
             expected = prod((1 - base ** (top - i)) / (1 - base ** (i + 1)) for i in range(bottom))
+        elif name == "q_pochhammer" and top < 0:
+            expected = 1 / theirs(-top, start * base**top, base)
+        else:
+            expected = theirs(*arguments, base)
         held = ours(n, *arguments[1:], q)
         assert ours(*arguments, base) == expected == QQ(held.subs(n=arguments[0]).subs(q=base))
         point = {"n": to_tree(arguments[0]), "q": to_tree(base)}

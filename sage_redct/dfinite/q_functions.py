@@ -17,7 +17,11 @@ def _integer(value: Any) -> Any:
 
 
 def _polynomial(name: str, *arguments: Any) -> Any:
-    """One of Sage's q-analogues at integers, as a Laurent polynomial evaluated at the last."""
+    """
+    One of Sage's q-analogues at integers, as a polynomial evaluated at the last argument.
+
+    The integers are not negative: versions of Sage differ in what they do with the others.
+    """
     from sage.combinat import q_analogues
 
     *indices, q = arguments
@@ -111,7 +115,6 @@ class QBinomial(_QFunction):
     def __init__(self) -> None:
         def value(n: Any, k: Any, q: Any) -> Any:
             if n < 0 <= k:
-                # SageMath 9.5 refuses this case.
                 return (-1) ** k * q ** (n * k - k * (k - 1) // 2) * value(k - n - 1, k, q)
             return _polynomial("q_binomial", n, k, q) if k >= 0 else 0 * q
 
@@ -157,7 +160,10 @@ class QInt(_QFunction):
     """
 
     def __init__(self) -> None:
-        super().__init__("q_int", 2, 1, lambda n, q: _polynomial("q_int", n, q))
+        def value(n: Any, q: Any) -> Any:
+            return _polynomial("q_int", n, q) if n >= 0 else -(q**n) * value(-n, q)
+
+        super().__init__("q_int", 2, 1, value)
 
     def _print_latex_(self, n: Any, q: Any) -> str:
         return rf"\left[{SR(n)._latex_()}\right]_{{{SR(q)._latex_()}}}"
