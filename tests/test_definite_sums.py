@@ -18,6 +18,7 @@ from sage_redct import (
     definite_sum,
     telescoping_ideal,
 )
+from sage_redct.definite import findings
 
 CASES = json.loads((Path(__file__).parent / "data" / "definite.json").read_text())
 ERRORS = {
@@ -272,3 +273,19 @@ def test_a_limit_names_a_constant_argument_of_gamma(own_limits):
     own_limits.pole_distance = 10
     with pytest.raises(LimitExceededError, match="the argument of gamma is 5000"):
         annihilator(parse("gamma(k*(k + 1) - k^2 - k + 5000)"), "Sk")
+
+
+def test_a_range_is_not_widened_at_the_price_of_a_gap(monkeypatch):
+    summand, value_at = parse("binomial(n, k)^3"), findings.value_at
+    assert definite_sum(summand, k, 0, n).valid_from() == 0
+
+    def doubtful_at_zero(tree, point, context):
+        if tree.symbols and point == {"n": 0}:
+            context.leave_gap("the first term exists")
+        return value_at(tree, point, context)
+
+    monkeypatch.setattr(findings, "value_at", doubtful_at_zero)
+    result = definite_sum(summand, k, 0, n)
+    assert (result.valid_from(), result.gaps()) == (1, [])
+    # A value that is asked for still brings its gap.
+    assert result.terms(2) == [1, 2] and result.gaps() == ["the first term exists"]

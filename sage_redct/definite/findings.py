@@ -196,20 +196,25 @@ class Findings:
 
     def _holds_at(self, equation: Equation, index: int, right: Tree = ZERO) -> bool:
         """``True`` only if it is proved, with no further gap."""
-        context, point = self.context, {equation.variable: index}
-        gaps = context.ledger.gaps
+        context, name = self.context, equation.variable
+        point, gaps = {name: index}, set(context.ledger.gaps)
         with suppress(NotImplementedError):
-            values = [self.value(index + power) for power in range(equation.order + 1)]
             with self.deriving():
+                # New values are kept only together with what they rest on.
+                values = {
+                    at: self.values.get(at) or value_at(self.held, {name: at}, context)
+                    for at in range(index, index + equation.order + 1)
+                }
                 side = value_at(right, point, context)
+                if side is None or None in values.values():
+                    raise UnknownError
                 terms = (
-                    tree_of(value.at(point)) * (values[power] or ZERO)
+                    tree_of(value.at(point)) * (values[index + power] or ZERO)
                     for (power,), value in equation.operator.items()
                 )
-                if side is None or None in values or not is_zero(add(*terms) - side, context):
+                if not (is_zero(add(*terms) - side, context) and gaps >= set(context.ledger.gaps)):
                     raise UnknownError
-                if not context.ledger.gaps.keys() <= gaps.keys():
-                    raise UnknownError
+            self.values |= values
             return True
         return False
 
