@@ -5,6 +5,8 @@ from claims import meets
 from identities import ENTRIES, check, evaluate, known_point, parse
 
 from sage_redct import prove_identity
+from sage_redct.definite.numerics.estimates import estimate
+from sage_redct.dfinite.symbolic import to_tree
 
 # These take a second or more.
 SLOW = {
@@ -88,3 +90,35 @@ def test_a_misprint_in_dougalls_sum_is_refuted_at_a_point_where_the_sides_differ
     assert verdict.status == "disproved"
     point = verdict.point
     assert abs(evaluate(entry["lhs"], point) / evaluate(right, point) - 1) > 1e-3
+
+
+def test_a_terminating_series_without_its_integer_gets_the_numbers_and_a_hint():
+    entry = BY_ID["whipple-7f6-4f3"]
+    verdict = prove_identity(parse(entry["lhs"]), parse(entry["rhs"]))
+    assert verdict.status == "undecided"
+    assert "seems false" in str(verdict) and 'integers="n"' in str(verdict)
+
+
+@pytest.mark.parametrize("b", ["2/5", "-2/5", "7/10"])
+def test_an_estimate_of_a_series_at_one_is_dixons_product(b):
+    point = {"a": "1/3", "b": b, "c": "3/7"}
+    series = parse("hypergeometric([a, b, c], [1 + a - b, 1 + a - c], 1)")
+    product = (
+        "gamma(1 + a/2)*gamma(1 + a/2 - b - c)*gamma(1 + a - b)*gamma(1 + a - c)"
+        "/(gamma(1 + a)*gamma(1 + a - b - c)*gamma(1 + a/2 - b)*gamma(1 + a/2 - c))"
+    )
+    numbers = {name: to_tree(parse(value)) for name, value in point.items()}
+    value = estimate(to_tree(series), numbers, 60, 3000)
+    assert float(value.real) == pytest.approx(float(evaluate(product, point)), rel=1e-12)
+
+
+def test_a_divergent_hypergeometric_series_has_no_estimate():
+    series = to_tree(parse("hypergeometric([4/3, 7/5, 3/7], [5/4, 7/6], 1)"))
+    assert not estimate(series, {}, 60, 3000).is_finite()
+
+
+def test_a_late_misprint_is_refuted_at_its_first_index():
+    entry = BY_ID["whipple-7f6-4f3"]
+    right = parse(entry["rhs"] + " + binomial(n, 9)")
+    verdict = prove_identity(parse(entry["lhs"]), right, integers="n")
+    assert verdict.status == "disproved" and verdict.point[parse("n")] == 9

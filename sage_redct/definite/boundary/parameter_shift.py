@@ -15,12 +15,14 @@ from math import prod
 from sage_redct.arithmetic.polynomials import degree, irreducible_factors, leading_coefficient
 from sage_redct.definite.asymptotics.series import UndecidedError
 from sage_redct.definite.asymptotics.under_the_sign import FAILURES
+from sage_redct.definite.boundary.common_telescopers import Telescopers
 from sage_redct.definite.boundary.equations import Analysis, quantity_of
 from sage_redct.definite.known_values.poles import roots_of
 from sage_redct.definite.known_values.series import Hypergeometric, by_euler
 from sage_redct.definite.pointwise.constant_signs import compare_modulus
 from sage_redct.definite.pointwise.integer_regions import Region
 from sage_redct.definite.pointwise.residue_classes import simplified
+from sage_redct.definite.pointwise.witnesses import points
 from sage_redct.dfinite.reader import scalar_of
 from sage_redct.dfinite.trees import (
     INFINITY,
@@ -96,8 +98,18 @@ def _limit(
     return by_euler(Hypergeometric(series.name, leading, upper, lower, z), region)
 
 
+def _may_have_order_one(series: Hypergeometric, name: str) -> bool:
+    """Tried at numbers, because a longer recurrence in many parameters takes very long to find."""
+    parameters = series.symbols - {name, series.name}
+    term = series.term().at(next(points([], parameters, {}, 1)))
+    found = Telescopers([term], Shift(series.name), [Shift(name)], term.symbols)
+    return all(max(operator.entries) <= (1,) for operator in found.basis.operators)
+
+
 def _product(series: Hypergeometric, name: str, region: Region) -> Tree:
     """The quotient of the series at 0 and at infinity."""
+    if not _may_have_order_one(series, name):
+        raise UndecidedError
     held, shift = call("sum", series.term(), symbol(series.name), 0, INFINITY), [Shift(name)]
     ((operator, right),) = Analysis(
         quantity_of(held, (name,)), region.context, shift, shift

@@ -13,7 +13,19 @@ from flint import acb, arb, ctx, fmpq
 from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Function, Value, Values
 from sage_redct.definite.numerics.extrapolation import by_levin, limit_of_total, size, with_error
 from sage_redct.definite.numerics.quadrature import over_half_line, over_unit_range
-from sage_redct.dfinite.trees import BINDERS, INFINITY, MINUS_INFINITY, Tree
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
+from sage_redct.dfinite.trees import (
+    BINDERS,
+    INFINITY,
+    MINUS_INFINITY,
+    ONE,
+    Tree,
+    add,
+    call,
+    fresh_symbol,
+    gamma,
+    multiply,
+)
 
 # A series is added directly, in blocks, until its terms follow a power of the index.
 FIRST_BLOCK = 16
@@ -65,6 +77,28 @@ class Estimator(Evaluator):
     def __init__(self, bits: int, effort: int) -> None:
         super().__init__(effort)
         self.bits, self.has_extrapolated = bits, False
+
+    def _compile(self, tree: Tree) -> Function:
+        function, shape = super()._compile(tree), hypergeometric_shape(tree.head)
+        if not shape or shape[0] != shape[1] + 1 or tree.arguments[-1] != ONE:
+            return function
+        upper, lower = tree.arguments[: shape[0]], tree.arguments[shape[0] : -1]
+        index = fresh_symbol("k", tree.symbols)
+        above, below = (
+            multiply(*(gamma(each + index) / gamma(each) for each in part))
+            for part in (upper, (*lower, ONE))
+        )
+        series = self.function(call("sum", above / below, index, 0, INFINITY))
+        excess = self.function(add(*lower) - add(*upper))
+
+        def at_one(values: Values) -> Value:
+            """On the rim of their disc, Arb knows few hypergeometric series."""
+            value = acb(function(values))
+            return (
+                value if value.is_finite() or not acb(excess(values)).real > 0 else series(values)
+            )
+
+        return at_one
 
     def _accurate(self, function: Function, values: Values) -> Any:
         """Digits that cancel are won back by more precision."""

@@ -145,9 +145,25 @@ class Comparison:
             points = claim.witnesses([condition(Kind.SMALL, 6 * symbol(n)) for n in parameters], 1)
         points += claim.witnesses([], 2 if self.has_limit else FIRST_POINTS)
         found = self._refutation_among(points, self.has_limit)
-        return self._late_refutation(points[0]) if found is None and points else found
+        if found is not None or not points:
+            return found
+        found = self._refutation_at_deltas(points[0])
+        return self._late_refutation(points[0]) if found is None else found
 
     def _late_refutation(self, sample: Point) -> Outcome | None:
+        """A term such as ``binomial(n, 9)`` vanishes at small values, and lengthens a proof."""
+        claim = self.claim
+        starts = {name: claim.integers[name] for name in sample.keys() & claim.integers}
+        line = (
+            sample | {name: number(start + step) for name, start in starts.items()}
+            for step in range(LATE + 1)
+        )
+        points = [point for point in line if all(each.holds_at(point) for each in claim.given)]
+        if self.has_limit or not (starts and points) or self._look(points[-1]).agrees is not False:
+            return None
+        return self._refutation_among(points, False)
+
+    def _refutation_at_deltas(self, sample: Point) -> Outcome | None:
         """An induction would reach a distant ``kronecker_delta`` through all cases before it."""
         names = sample.keys() & self.claim.integers
         deltas = calls_in(self.claim.difference, ["kronecker_delta"])

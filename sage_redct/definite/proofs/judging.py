@@ -15,6 +15,7 @@ from sage_redct.definite.proofs.routes import decide, index_symbols
 from sage_redct.definite.proofs.verdict import Verdict
 from sage_redct.definite.solving.terms import to_value
 from sage_redct.dfinite.q_bases import exponent_symbols, generic_bases, has_q_function, q_bases
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
 from sage_redct.dfinite.symbolic import to_symbolic
 from sage_redct.dfinite.trees import Tree, symbol
 from sage_redct.errors import UndefinedSumError
@@ -103,14 +104,16 @@ def _remarks(outcome: Outcome, claim: Claim) -> list[str]:
     if not claim.integers.keys() <= named:
         remarks.append(f"Taken as integers: {', '.join(claim.integers)}.")
     # A series in a generic symbol is often meant to end, as it does at the integers.
-    has_sum = claim.difference.contains(lambda part: part.head == "sum")
+    has_sum = claim.difference.contains(
+        lambda part: part.head == "sum" or hypergeometric_shape(part.head) is not None
+    )
     is_false = outcome.status == "disproved" or outcome.progress is Progress.SIDES_DIFFER
     if is_false or (has_sum and not claim.integers):
         names = sorted(_index_like(claim.difference) - claim.integers.keys() - named)
         if names:
+            usual = next((name for name in "nmkl" if name in names), names[0])
             remarks.append(
-                f"If {' or '.join(names)} is meant as an integer, say so, "
-                f'as in integers="{names[0]}".'
+                f'If {" or ".join(names)} is meant as an integer, say so, as in integers="{usual}".'
             )
     if outcome.status == "disproved" and not claim.integers and not claim.given and outcome.point:
         remarks.append("If it is meant for a part of the values only, give that in assuming=.")
