@@ -157,9 +157,10 @@ def calls(entry):
     return list(product(operator_choices(entry), versions(entry)))
 
 
-def check(entry):
+def check(entry, omitted_versions=()):
     """The outcomes by operators and version; an ``AssertionError`` for a false statement."""
-    return {call: check_call(entry, *call) for call in calls(entry)}
+    chosen = (call for call in calls(entry) if call[1] not in omitted_versions)
+    return {call: check_call(entry, *call) for call in chosen}
 
 
 def _print_table(title, counts):

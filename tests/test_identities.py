@@ -1,9 +1,8 @@
 """Published identities are proved, and their falsifications are not."""
 
-import forked
 import pytest
 from claims import meets
-from identities import ENTRIES, calls, check, check_call, evaluate, known_point, parse
+from identities import ENTRIES, check, evaluate, known_point, parse
 
 from sage_redct import prove_identity
 from sage_redct.definite.numerics.estimates import estimate
@@ -34,8 +33,14 @@ SLOW = {
     "whipple-7f6-4f3",
 }
 LEFT = {"beukers-diagonal", "brent-osborn", "doetsch-contour", "guillera-pi2", "monthly-11914"}
-# With some operators or misprints, these run long, and need not end.
-LONG = ["airy-cosine", "cm-5-32", "hermite-double-gf-integral", "monthly-11914", "weber-second"]
+# With some operators these versions run long, and need not end. identities.py runs them under a cap.
+LONG = {
+    "airy-cosine": {"high power"},
+    "cm-5-32": {"true"},
+    "hermite-double-gf-integral": {"scaled", "zero", "other solution", "high power"},
+    "monthly-11914": {"true"},
+    "weber-second": {"scaled", "other solution"},
+}
 SAMPLE = ["central-convolution", "frullani", "gamma-laplace"]
 BY_ID = {entry["id"]: entry for entry in ENTRIES}
 PROVED = [
@@ -72,24 +77,10 @@ def test_proved_as_printed(name):
 
 
 @pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[pytest.mark.slow] * (name not in SAMPLE))
-        for name in BY_ID
-        if name not in LONG
-    ],
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in SAMPLE)) for name in BY_ID]
 )
 def test_no_false_verdict(name):
-    check(BY_ID[name])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", LONG)
-def test_no_false_verdict_from_the_calls_that_end(name):
-    entry = BY_ID[name]
-    results = forked.run(lambda call: check_call(entry, *call), calls(entry), 1, 10)
-    ended = [result[:3] for result in results if result[1] != "TIME-OUT"]
-    assert ended and not [each for each in ended if each[1] in forked.FAILURES]
+    check(BY_ID[name], LONG.get(name, ()))
 
 
 @pytest.mark.parametrize("name", SAMPLE)
