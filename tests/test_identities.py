@@ -33,7 +33,7 @@ SLOW = {
     "whipple-7f6-4f3",
 }
 LEFT = {"beukers-diagonal", "brent-osborn", "doetsch-contour", "guillera-pi2", "monthly-11914"}
-# With some operators these versions run long, and need not end. identities.py runs them under a cap.
+# With some operators these versions need not end. identities.py runs them under a cap.
 LONG = {
     "airy-cosine": {"high power"},
     "cm-5-32": {"true"},
