@@ -31,7 +31,10 @@ class Relation(tuple[Any, Any]):
     region: list[Any]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return saved_as("relation", write_value([*self, self.region]))
+        return saved_as("relation", self._written())
+
+    def _written(self) -> Any:
+        return write_value([*self, self.region])
 
     @property
     def operator(self) -> Any:
@@ -68,7 +71,7 @@ class Line(NamedTuple):
         return Line(basis.algebra, own, relation, right == ZERO)
 
     def written(self) -> list[Any]:
-        data: list[Any] = write_value([*self.relation, self.relation.region])
+        data = self.relation._written()
         return [storage.write_operators(self.algebra, [self.operator]), data, self.is_homogeneous]
 
     @staticmethod

@@ -34,6 +34,7 @@ from sage_redct.dfinite.calculus import derivative
 from sage_redct.dfinite.reader import formula_of, scalar_of
 from sage_redct.dfinite.records import record_of
 from sage_redct.dfinite.records.coefficients import hypergeometric_term, rising
+from sage_redct.dfinite.records.hypergeometric import parameter_factor
 from sage_redct.dfinite.rewriting import mapped_calls, with_exponentials
 from sage_redct.dfinite.trees import (
     HALF,
@@ -71,10 +72,7 @@ class Hypergeometric(NamedTuple):
 
     def term(self) -> Tree:
         k = symbol(self.name)
-        above, below = (
-            multiply(*(gamma(a + k) / gamma(a) for a in each)) for each in (self.upper, self.lower)
-        )
-        return self.weight * above / below * self.z**k
+        return self.weight * parameter_factor(self.upper, self.lower, k) * self.z**k
 
     def without(self, upper: Tree, lower: Tree) -> Hypergeometric:
         uppers, lowers = list(self.upper), list(self.lower)

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx, fmpq
 from sage_redct.definite.numerics.balls import UNKNOWN, Evaluator, Function, Value, Values
 from sage_redct.definite.numerics.extrapolation import by_levin, limit_of_total, size, with_error
 from sage_redct.definite.numerics.quadrature import over_half_line, over_unit_range
-from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape
+from sage_redct.dfinite.records.hypergeometric import hypergeometric_shape, parameter_factor
 from sage_redct.dfinite.trees import (
     BINDERS,
     INFINITY,
@@ -23,8 +23,6 @@ from sage_redct.dfinite.trees import (
     add,
     call,
     fresh_symbol,
-    gamma,
-    multiply,
 )
 
 # A series is added directly, in blocks, until its terms follow a power of the index.
@@ -84,11 +82,8 @@ class Estimator(Evaluator):
             return function
         upper, lower = tree.arguments[: shape[0]], tree.arguments[shape[0] : -1]
         index = fresh_symbol("k", tree.symbols)
-        above, below = (
-            multiply(*(gamma(each + index) / gamma(each) for each in part))
-            for part in (upper, (*lower, ONE))
-        )
-        series = self.function(call("sum", above / below, index, 0, INFINITY))
+        term = parameter_factor(upper, (*lower, ONE), index)
+        series = self.function(call("sum", term, index, 0, INFINITY))
         excess = self.function(add(*lower) - add(*upper))
 
         def at_one(values: Values) -> Value:

@@ -154,12 +154,14 @@ class Comparison:
         """A term such as ``binomial(n, 9)`` vanishes at small values, and lengthens a proof."""
         claim = self.claim
         starts = {name: claim.integers[name] for name in sample.keys() & claim.integers}
+        if self.has_limit or not starts:
+            return None
         line = (
             sample | {name: number(start + step) for name, start in starts.items()}
             for step in range(LATE + 1)
         )
         points = [point for point in line if all(each.holds_at(point) for each in claim.given)]
-        if self.has_limit or not (starts and points) or self._look(points[-1]).agrees is not False:
+        if not points or self._look(points[-1]).agrees is not False:
             return None
         return self._refutation_among(points, False)
 

@@ -30,6 +30,14 @@ def hypergeometric_shape(head: object) -> tuple[int, int] | None:
     return (int(match[1]), int(match[2])) if match else None
 
 
+def parameter_factor(upper: Sequence[Tree], lower: Sequence[Tree], index: Tree) -> Tree:
+    """The rising factorials of ``upper`` over those of ``lower``, as gamma functions."""
+    above, below = (
+        multiply(*(gamma(a + index) / gamma(a) for a in each)) for each in (upper, lower)
+    )
+    return above / below
+
+
 def loses_a_limit(tree: Tree) -> bool:
     """
     Whether a call is a hypergeometric series at 1 whose contiguity relations need it to end.
